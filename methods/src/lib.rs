@@ -19,13 +19,16 @@ mod file;
 pub mod limits;
 mod method;
 mod proof;
+mod random;
 mod scalar;
 mod shape;
+mod stability;
 mod terms;
 
 pub use error::Error;
 pub use method::{Header, Method};
 pub use proof::{Proof, Residuals};
+pub use random::Random;
 pub use scalar::{Fixed, Scalar};
 pub use shape::Shape;
 pub use terms::{Class, Flow, Kind};

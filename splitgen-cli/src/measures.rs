@@ -1,7 +1,7 @@
 //! Figures of merit that do not depend on a problem.
 
 use splitgen_methods::conditions::Conditions;
-use splitgen_methods::{Class, Flow, Method, limits};
+use splitgen_methods::{Class, Method, limits};
 
 /// How a method does on one class of problems.
 pub struct Accuracy {
@@ -39,65 +39,4 @@ pub fn accuracy(method: &Method, class: Class) -> Accuracy {
         error_constant,
         effective_error: (order > 0).then(|| stages * error_constant.powf(1.0 / f64::from(order))),
     }
-}
-
-/// The smallest product of step and frequency at which a harmonic oscillator grows.
-pub fn stability_limit(method: &Method) -> f64 {
-    const SPACING: f64 = 1e-3;
-    let (first, flows) = (method.shape().first(), method.rounded_flows());
-    let size = |h: f64| half_trace(first, &flows, h).abs();
-    let grows = |h: f64| size(h) > 1.0 + 1e-13;
-    // No consistent method is stable beyond twice its stages.
-    let samples = (2.0 * method.stages() as f64 / SPACING) as u32 + 1;
-    for h in (1..=samples).map(|sample| f64::from(sample) * SPACING) {
-        // Accurate methods have bands of growth, near multiples of pi, narrower than the spacing.
-        let is_peak = size(h) >= size(h - SPACING) && size(h) >= size(h + SPACING);
-        let worst = if is_peak {
-            peak(size, h - SPACING, h + SPACING)
-        } else {
-            h
-        };
-        if grows(worst) {
-            return boundary(grows, h - SPACING, worst);
-        }
-    }
-    f64::from(samples) * SPACING
-}
-
-/// Half the trace of one step's matrix for q'' = -q. The step is stable while it is within ±1.
-fn half_trace(first: Flow, flows: &[f64], h: f64) -> f64 {
-    let step = |(mut q, mut p): (f64, f64)| {
-        for (position, coefficient) in flows.iter().enumerate() {
-            match first.at(position) {
-                Flow::Drift => q += coefficient * h * p,
-                Flow::Kick => p -= coefficient * h * q,
-            }
-        }
-        (q, p)
-    };
-    (step((1.0, 0.0)).0 + step((0.0, 1.0)).1) / 2.0
-}
-
-fn peak(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
-    for _ in 0..60 {
-        let third = (high - low) / 3.0;
-        if function(low + third) < function(high - third) {
-            low += third;
-        } else {
-            high -= third;
-        }
-    }
-    low
-}
-
-fn boundary(is_beyond: impl Fn(f64) -> bool, mut inside: f64, mut beyond: f64) -> f64 {
-    for _ in 0..40 {
-        let middle = (inside + beyond) / 2.0;
-        *(if is_beyond(middle) {
-            &mut beyond
-        } else {
-            &mut inside
-        }) = middle;
-    }
-    inside
 }

@@ -49,6 +49,7 @@ extern crate std;
 mod chaos;
 mod class;
 mod compensated;
+mod energy;
 #[cfg(feature = "std")]
 mod ensemble;
 mod error;
@@ -106,8 +107,9 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::class::{ArbitraryFlows, ArbitraryForce, Degree};
+    pub use crate::energy::Energies;
     pub use crate::field::{Curvature, Field};
-    pub use crate::scalar::Number;
+    pub use crate::scalar::{Number, Ranged};
     pub use crate::sequence::{Flows, Sequence, Span, Weight};
     pub use crate::system::{Engine, HasCurvature, HasField};
     pub use crate::systems::kernel::{Bound, Derived, Kernel, parameter};

@@ -35,7 +35,8 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
     /// Takes `n` steps of size `h`, merging the last flow of each with the first of the next.
     ///
     /// # Panics
-    /// If `h` is not finite, `q` or `p` has the wrong length, or a mass or parameter is invalid.
+    /// If `h` is not finite, `q` or `p` has the wrong length, a mass or parameter is invalid, or a
+    /// coefficient is beyond the range of `T`.
     #[inline]
     #[track_caller]
     fn steps<S, T>(system: &S, q: &mut [T], p: &mut [T], h: T, n: usize)
@@ -46,6 +47,7 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
     {
         or_panic(Error::check_finite("the step size", h));
         let mut plan = or_panic(system.plan(q.len(), p.len()));
+        or_panic(S::check_step(&plan, h));
         system.run::<Self>(&mut plan, q, p, Span::whole(T::ZERO, h, n as u64));
     }
 }

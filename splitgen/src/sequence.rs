@@ -65,11 +65,34 @@ pub trait Sequence: Sized + 'static {
     const OPENING: Weight;
     /// The first flow of later steps, merged with the flow that is owed.
     const JOINING: Weight;
+    /// The product of step and frequency from which a harmonic oscillator grows.
+    const STABILITY_LIMIT: f64 = 0.0;
 
     /// One step that begins with `first` and ends open.
     fn open_step<F: Flows>(flows: &mut F, first: Weight);
     /// The flow that is owed, if any.
     fn close<F: Flows>(flows: &mut F);
+}
+
+/// A step that is one kick, or else one drift.
+pub(crate) struct Alone<const KICK: bool>;
+
+impl<const KICK: bool> Sequence for Alone<KICK> {
+    const KICKS: usize = 1;
+    const OPENING: Weight = Weight::new(0, [1.0, 0.0], [0.0; 2]);
+    const JOINING: Weight = Self::OPENING;
+
+    #[inline(always)]
+    fn open_step<F: Flows>(flows: &mut F, first: Weight) {
+        if KICK {
+            flows.kick(first)
+        } else {
+            flows.drift(first)
+        }
+    }
+
+    #[inline(always)]
+    fn close<F: Flows>(_: &mut F) {}
 }
 
 /// The first flow of the step with this index.

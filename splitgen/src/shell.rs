@@ -2,8 +2,9 @@
 
 use crate::Error;
 use crate::field::Field;
-use crate::scalar::Real;
+use crate::scalar::{Real, Scalar};
 use crate::system::{Energy, Newtonian};
+use crate::systems::force::ForceBuffer;
 
 /// Sets `p[index]` to the non-negative value that gives the state this `energy`.
 ///
@@ -43,23 +44,41 @@ where
     Error::check_finite("the energy", energy)?;
 
     let given = core::mem::replace(&mut p[index], T::ZERO);
-    let least = system.energy(q, p);
+    let rest = system.energies(&mut plan, q, p);
     p[index] = given;
-    Error::check_finite("the energy of the rest of the state", least)?;
+    Error::check_finite("the energy of the rest of the state", rest.total())?;
 
-    let spare = energy - least;
-    // A turning point may miss its energy by a rounding error.
-    if spare < -T::from_f64(4.0 * T::EPSILON) * energy.abs() {
+    let (spare, mut field) = (energy - rest.offset - rest.varying, system.field(&mut plan));
+    if spare > T::ZERO {
+        // The square of a momentum may be beyond the range of `T`.
+        let [spare, inverse_mass] =
+            [spare, field.inverse_mass(index)].map(|number| T::Long::rounded(number.into()));
+        p[index] = T::rounded(((spare + spare) / inverse_mass).sqrt().into());
+        return Ok(());
+    }
+    // A turning point may miss its energy by the rounding errors of all that went into it.
+    let sizes = [energy, rest.offset, rest.kinetic].map(|part| part.to_f64().abs());
+    if -spare.to_f64() > 4.0 * T::EPSILON * (sizes.iter().sum::<f64>() + virial(&mut field, q)) {
         return Err(Error::EnergyUnreachable {
             energy: energy.to_f64(),
-            least: least.to_f64(),
+            least: rest.total().to_f64(),
         });
     }
-    let square = (spare + spare) / system.field(&mut plan).inverse_mass(index);
-    p[index] = if spare > T::ZERO {
-        square.sqrt()
-    } else {
-        T::ZERO
-    };
+    p[index] = T::ZERO;
     Ok(())
+}
+
+/// `Σ |q F|`: how much the potential changes when each coordinate is off by its own size.
+fn virial<T: Real>(field: &mut impl Field<T>, q: &[T]) -> f64 {
+    let Ok(mut buffer) = ForceBuffer::new(q.len()) else {
+        return 0.0;
+    };
+    let force = buffer.get(q.len());
+    field.impulse(T::ONE, T::ZERO, q, force);
+    let sum: f64 = q
+        .iter()
+        .zip(force)
+        .map(|(q, force)| (q.to_f64() * force.to_f64()).abs())
+        .sum();
+    if sum.is_finite() { sum } else { 0.0 }
 }

@@ -1,8 +1,9 @@
 //! What can be integrated.
 
 use crate::Error;
+use crate::energy::Energies;
 use crate::field::{Curvature, Field};
-use crate::scalar::Real;
+use crate::scalar::{DoubleDouble, Real};
 use crate::sequence::{Sequence, Span};
 
 /// The hidden half of [`System`].
@@ -15,15 +16,35 @@ pub trait Engine<T: Real> {
     type Class;
     /// Buffers, and work that depends only on the parameters. A plan serves one method.
     type Plan;
-    /// The fingerprint of a derived formula, by which a checkpoint recognises it.
-    const FORMULA: u64 = 0;
+    /// The fingerprint of a derived formula, for each version of the checkpoint format. In the second,
+    /// small numbers tell apart the kinds of system that have no formula.
+    const FORMULA: [u64; 2] = [0; 2];
+    /// Whether the flows are a drift and a kick.
+    const HAS_FORCE: bool = true;
+    /// Whether the coordinates are the sites of a lattice.
+    const IS_LATTICE: bool = false;
 
     /// Checks the parameters and the lengths of `q` and `p`, and prepares to run.
     fn plan(&self, q_len: usize, p_len: usize) -> Result<Self::Plan, Error>;
+    /// Checks that steps of this size keep the coefficients within the range of `T`.
+    #[inline]
+    fn check_step(_plan: &Self::Plan, _h: T) -> Result<(), Error> {
+        Ok(())
+    }
     /// Plays `span` of the method `M`.
     fn run<M: Sequence>(&self, plan: &mut Self::Plan, q: &mut [T], p: &mut [T], span: Span<T>);
     /// Lists the parameters, by which a checkpoint recognises its system.
-    fn visit_parameters(&self, _visit: &mut dyn FnMut(T)) {}
+    fn visit_parameters(&self, _visit: &mut dyn FnMut(DoubleDouble)) {}
+    /// Lists what else sets this system apart from others of `len` coordinates. Checkpoints of
+    /// version 1 did not record it.
+    fn visit_layout(&self, _len: usize, _visit: &mut dyn FnMut(DoubleDouble)) {}
+    /// The parts of the energy.
+    fn energies(&self, _plan: &mut Self::Plan, q: &[T], p: &[T]) -> Energies<T>
+    where
+        Self: Energy<T>,
+    {
+        Energies::with_masses(self.energy(q, p), p, |_| T::ONE)
+    }
 }
 
 /// The hidden half of [`Newtonian`].

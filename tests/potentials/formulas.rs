@@ -203,3 +203,124 @@ fn the_users_own_names_do_not_disturb_the_emitted_code() {
     );
     assert_eq!(states, [([0.75], [-1.0]); 2]);
 }
+
+#[test]
+fn sums_are_added_as_written() {
+    #[derive(PolyPotential)]
+    #[potential(
+        vars(x, y, z, w),
+        v = "(x - y - a)^2/2 + ((z - w) - (y - x) + 0.3)^2/2 + (w - far - a)^2/2 + (x - y) + 1e-3*z"
+    )]
+    struct Springs {
+        a: f64,
+        far: f64,
+    }
+    let (a, far) = (0.1, 1e9);
+    let q @ [x, y, z, w] = [1e8 + 0.125, 1e8, far + 0.5, far + 0.25];
+    let [first, second, third] = [x - y - a, (z - w) - (y - x) + 0.3, w - far - a];
+    let slopes = [
+        first + second + 1.0,
+        -first - second - 1.0,
+        second + 1e-3,
+        third - second,
+    ];
+    assert_close(
+        &Springs { a, far }.force(&q),
+        &slopes.map(|slope| -slope),
+        1e-15,
+    );
+
+    let value = with_formula!("3*(x - y - 0.1 + (x - y)^2)", Written.potential(&[x, y]));
+    assert_close(&[value], &[3.0 * (first + 0.125 * 0.125)], 1e-16);
+}
+
+#[test]
+fn a_lattice_adds_as_written_and_keeps_its_momentum() {
+    #[derive(PolyPotential)]
+    #[potential(
+        vars(u), sites(i), boundary = free,
+        v = "(u[i+1] - u[i] - a)^2/2 + ((u[i+1] - u[i]) - (u[i] - u[i-1]))^2/2"
+    )]
+    struct Beam {
+        a: f64,
+    }
+    let (mut q, mut p) = ([0.0, 0.125, 0.5].map(|u| u + 1e9), [0.0; 3]);
+    PositionVerlet::step(&Beam { a: 0.1 }, &mut q, &mut p, 1.0);
+    assert_close(&p, &[0.025 - 0.25, 0.25 + 0.5, -0.275 - 0.25], 2e-16);
+}
+
+#[test]
+fn powers_keep_the_range_of_their_brackets() {
+    #[derive(PolyPotential)]
+    #[potential(
+        vars(x, y),
+        v = "(x/l)^32 + (x/l)*(y/l)*(y/l)*(y/l) + (a/l)^40*(y/1e11)^6"
+    )]
+    struct Walls {
+        l: f64,
+        a: f64,
+    }
+    fn check<T: Real>() {
+        let (walls, q) = (Walls { l: 1e11, a: 1e11 }, [T::from_f64(1e11); 2]);
+        let found = [
+            [walls.potential(&q).to_f64(); 2],
+            walls.force(&q).map(|force| force.to_f64() * 1e11),
+            walls
+                .hessian_vector(&q, &q)
+                .map(|change| change.to_f64() * 1e11),
+        ];
+        let expected = [3.0, 3.0, -33.0, -9.0, 995.0, 39.0];
+        let ratios: Vec<_> = found
+            .concat()
+            .iter()
+            .zip(expected)
+            .map(|(found, expected)| found / expected)
+            .collect();
+        assert_close(&ratios, &[1.0; 6], 100.0 * T::EPSILON);
+    }
+    check::<f32>();
+    check::<f64>();
+
+    // Here x^4 and x^3*y are too small for `f32`.
+    #[derive(PolyPotential)]
+    #[potential(vars(x, y), v = "g*(x^4 + x^3*y)")]
+    struct Atom {
+        g: f32,
+    }
+    assert_close(
+        &[Atom { g: 1e28 }.potential(&[1e-12_f32; 2]) * 1e20],
+        &[2.0],
+        1e-6,
+    );
+}
+
+#[test]
+fn a_name_is_matched_as_the_compiler_spells_it() {
+    // The ohm and angstrom signs, and an e with a combining accent.
+    #[derive(PolyPotential)]
+    #[potential(vars(x), v = "\u{2126}*x^2 + \u{212b}*x + e\u{301}")]
+    #[allow(non_snake_case)]
+    struct Pasted {
+        Ω: f64,
+        Å: f64,
+        é: f64,
+    }
+    assert_eq!(
+        Pasted {
+            Ω: 1.0,
+            Å: 2.0,
+            é: 3.0
+        }
+        .potential(&[10.0]),
+        123.0
+    );
+}
+
+/// A change of the planner may change these, and with them every user's round-off. An update of a
+/// dependency must not.
+#[test]
+fn the_planners_choices_are_pinned() {
+    let (mut q, mut p) = crate::common::CHAOTIC;
+    PositionVerlet::steps(&crate::common::HENON_HEILES, &mut q, &mut p, 0.1, 10_000);
+    assert_eq!(q, [0.0; 2]);
+}

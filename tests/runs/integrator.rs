@@ -213,43 +213,11 @@ fn energy_statistics_are_those_of_the_samples() {
 }
 
 #[test]
-fn at_zero_energy_the_error_is_absolute() {
-    let mut run = Integrator::new(NB6, Fput { beta: -2.0 }, [1.0], [0.0], 0.1).unwrap();
+fn at_zero_energy_the_error_is_relative_to_the_kinetic_energy() {
+    // It runs downhill, so it is fastest at the end.
+    let mut run = Integrator::new(NB6, Fput { beta: -2.0 }, [1.0_f64], [0.0], 0.1).unwrap();
     let stats = run.track_energy(0.5, 1).unwrap();
-    assert_eq!((stats.initial_energy(), stats.last()), (0.0, run.energy()));
-    assert!(stats.last() != 0.0);
-}
-
-#[test]
-fn tune_step_finds_nearly_the_largest_step_that_meets_the_target() {
-    for (guess, target) in [(10.0, 1e-10), (1e-3, 1e-6), (-0.5, 1e-12)] {
-        let mut run = start(CA12, REGULAR, guess);
-        let h = run.tune_step(target, 100.0).unwrap();
-        assert_eq!((run.h(), h.signum(), run.time()), (h, guess.signum(), 0.0));
-        let end = 1000.0 * h.signum();
-        assert!(run.track_energy(end, 1).unwrap().max() < target);
-        assert!(
-            start(CA12, REGULAR, 1.3 * h)
-                .track_energy(end, 1)
-                .unwrap()
-                .max()
-                > target
-        );
-    }
-}
-
-#[test]
-fn tune_step_says_why_it_cannot() {
-    let mut run = start(CA12, PAPER, 0.1);
-    assert_error!(run.tune_step(1e-18, 100.0), Error::AccuracyUnreachable { best, .. } if best < 1e-13);
-    assert_error!(run.tune_step(0.0, 100.0), Error::InvalidArgument { .. });
-    assert_error!(run.tune_step(1e-8, -1.0), Error::InvalidArgument { .. });
-    assert_eq!(
-        (run.h(), run.sample()),
-        (0.1, start(CA12, PAPER, 0.1).sample())
-    );
-    assert_error!(
-        start(PositionVerlet, ESCAPING, 0.1).tune_step(1e-8, 100.0),
-        Error::Escaped { .. }
-    );
+    assert_eq!(stats.initial_energy(), 0.0);
+    let kinetic = run.p()[0].powi(2) / 2.0;
+    assert_close(&[stats.last() * kinetic / run.energy()], &[1.0], 1e-5);
 }

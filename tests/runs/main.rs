@@ -10,6 +10,8 @@ mod faults;
 mod integrator;
 mod memory;
 mod output;
+mod step_size;
+mod units;
 
 use splitgen::{Integrates, Integrator, Sample};
 

@@ -36,7 +36,7 @@ pub fn run(args: &Args) -> Result<()> {
             .by_order()
             .to_vec(),
         distance: nearest.ok().map(|solution| solution.distance),
-        stability_limit: measures::stability_limit(method),
+        stability_limit: method.stability_limit(),
         classes: Class::ALL.map(|class| measures::accuracy(method, class)),
     };
     output::print(&if args.json {

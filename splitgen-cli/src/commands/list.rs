@@ -127,7 +127,7 @@ fn row(method: &Method, source: &str) -> Result<String> {
         measures::accuracy(method, method.class())
             .effective_error
             .unwrap_or(f64::INFINITY),
-        measures::stability_limit(method),
+        method.stability_limit(),
         super::check::describe_digits(digits),
         aliases.join(", "),
     ))

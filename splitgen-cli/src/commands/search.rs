@@ -112,7 +112,7 @@ pub fn run(args: &Args) -> Result<()> {
         measures::accuracy(&method, args.class)
             .effective_error
             .unwrap_or(f64::INFINITY),
-        measures::stability_limit(&method),
+        method.stability_limit(),
         path.display(),
     ))
 }

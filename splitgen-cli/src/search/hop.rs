@@ -4,7 +4,8 @@ use splitgen_methods::conditions::Linearisation;
 
 use super::descend::{Effort, Scored, descend};
 use super::problem::Problem;
-use super::{Point, project, random::Random};
+use super::{Point, project};
+use splitgen_methods::Random;
 
 const BRIEF: Effort = Effort {
     iterations: 12,

@@ -5,7 +5,6 @@ mod hop;
 mod point;
 mod problem;
 mod project;
-mod random;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, SendError, Sender};

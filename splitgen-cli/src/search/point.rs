@@ -3,7 +3,7 @@
 use nalgebra::DVector;
 use splitgen_methods::{Flow, Kind, Method, Shape};
 
-use super::random::Random;
+use splitgen_methods::Random;
 
 #[derive(Clone, Debug)]
 pub struct Point {

@@ -4,7 +4,8 @@ use nalgebra::{DMatrix, DVector};
 use splitgen_methods::conditions::{Conditions, Linearisation};
 use splitgen_methods::{Class, Flow};
 
-use super::{Point, random::Random};
+use super::Point;
+use splitgen_methods::Random;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Aim {

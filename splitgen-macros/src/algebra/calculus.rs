@@ -16,37 +16,53 @@ impl Algebra {
                 Poly::default()
             }
         };
-        self.derivative(poly, &seed, &mut vec![None; self.entries.len()])
+        self.derivative(poly, &seed)
     }
 
     /// The derivative along the deviation vector.
     pub fn directional(&mut self, poly: &Poly) -> Result<Poly, String> {
         let seed = |algebra: &mut Self, offset| algebra.input(Input::Deviation(offset));
-        self.derivative(poly, &seed, &mut vec![None; self.entries.len()])
+        self.derivative(poly, &seed)
     }
 
-    /// The product and chain rules, with `seed` as the derivative of each coordinate.
+    /// The chain rule, with `seed` as the derivative of each coordinate.
     fn derivative(
         &mut self,
         poly: &Poly,
         seed: &impl Fn(&mut Self, Offset) -> Poly,
-        known: &mut [Option<Poly>],
     ) -> Result<Poly, String> {
+        let mut known = HashMap::new();
+        for id in self.atoms_within(poly) {
+            let inner = match self.atom(id).clone() {
+                Atom::Input(Input::Coordinate(offset)) => seed(self, offset),
+                Atom::Sum(sum) | Atom::Group(sum) => self.product_rule(&sum, &known)?,
+                _ => continue,
+            };
+            if !inner.0.is_empty() {
+                // A deviation is scaled as its coordinate is, before the two meet.
+                let inner = self.keep_scaled_deviation(inner);
+                let (monomial, coefficient) = self.bracket(inner);
+                known.insert(id, Poly::term(monomial, coefficient));
+            }
+        }
+        self.product_rule(poly, &known)
+    }
+
+    fn keep_scaled_deviation(&mut self, poly: Poly) -> Poly {
+        if poly.atoms().any(|atom| self.dependence(atom).deviation) {
+            self.keep_scaled(poly, 1)
+        } else {
+            poly
+        }
+    }
+
+    /// `known` holds the derivatives of the atoms, unless they are zero.
+    fn product_rule(&mut self, poly: &Poly, known: &HashMap<AtomId, Poly>) -> Result<Poly, String> {
         let mut derivative = Poly::default();
         for (monomial, coefficient) in &poly.0 {
             for (position, &(atom, exponent)) in monomial.iter().enumerate() {
-                if known[atom].is_none() {
-                    let inner = match self.atom(atom).clone() {
-                        Atom::Input(Input::Coordinate(offset)) => seed(self, offset),
-                        Atom::Sum(sum) => self.derivative(&sum, seed, known)?,
-                        _ => Poly::default(),
-                    };
-                    let (monomial, coefficient) = self.bracket(inner);
-                    known[atom] = Some(Poly::term(monomial, coefficient));
-                }
-                let inner = match &known[atom] {
-                    Some(inner) if !inner.0.is_empty() => inner.clone(),
-                    _ => continue,
+                let Some(inner) = known.get(&atom).cloned() else {
+                    continue;
                 };
                 let mut lowered = monomial.clone();
                 let outer = if exponent == 1 {
@@ -80,6 +96,10 @@ impl Algebra {
                 }
                 Atom::Input(input) => self.input(input),
                 Atom::Sum(sum) => self.substitute(&sum, &images)?,
+                Atom::Group(sum) => {
+                    let image = self.substitute(&sum, &images)?;
+                    self.group(image)
+                }
                 Atom::Reciprocal(inner) => self.reciprocal(images[&inner].clone()),
             };
             let (monomial, coefficient) = self.bracket(image);

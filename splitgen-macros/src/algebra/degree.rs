@@ -4,6 +4,8 @@
 //! degree is read from the finite differences. By the Schwartz–Zippel lemma the chance of missing a
 //! term is its degree divided by the prime: below 1e-15.
 
+use splitgen_methods::Random;
+
 use super::modular::PRIME;
 use super::{Algebra, Poly};
 
@@ -33,7 +35,7 @@ impl Algebra {
     }
 
     fn along_random_line(&self, poly: &Poly, points: usize) -> Vec<u64> {
-        let mut random = fastrand::Rng::with_seed(PRIME);
-        self.along_line(poly, points, |_| random.u64(1..PRIME))
+        let mut random = Random::new(PRIME);
+        self.along_line(poly, points, |_| 1 + random.word() % (PRIME - 1))
     }
 }

@@ -17,16 +17,18 @@ impl Algebra {
     pub fn fingerprint(&self, poly: &Poly, used_fields: &[usize]) -> u64 {
         let rank = |field: &usize| used_fields.partition_point(|used| used < field) as u64;
         let value_of = |input: &Input| {
-            let (kind, field, offset) = match input {
-                Input::Coordinate(offset) => (0, 0, *offset),
-                Input::Parameter(field) => (1, rank(field), [0; 3]),
-                Input::SiteParameter(field, offset) => (2, rank(field), *offset),
-                _ => (3, 0, [0; 3]),
+            let (kind, field, offsets) = match input {
+                Input::Coordinate(offset) => (0, 0, vec![*offset]),
+                Input::Parameter(field) => (1, rank(field), vec![[0; 3]]),
+                Input::SiteParameter(field, offset) => (2, rank(field), vec![*offset]),
+                Input::Presence(offsets) => (4, 0, offsets.clone()),
+                _ => (3, 0, vec![[0; 3]]),
             };
+            let offsets = offsets.into_iter().flatten();
             digest(
                 [kind, field]
                     .into_iter()
-                    .chain(offset.map(|along| u64::from(along.cast_unsigned()))),
+                    .chain(offsets.map(|along| u64::from(along.cast_unsigned()))),
             )
         };
         self.along_line(poly, 2, value_of)[1]

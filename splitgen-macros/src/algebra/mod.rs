@@ -3,6 +3,7 @@
 //! A bracketed sum that is multiplied or raised to a power becomes an *atom*, and is from then on
 //! treated like a variable. So `(x - y)^4` is never expanded: it stays cheap and does not cancel.
 
+mod brackets;
 mod calculus;
 mod degree;
 mod fingerprint;
@@ -12,8 +13,9 @@ mod poly;
 use std::collections::{BTreeMap, BTreeSet};
 
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::One;
 
+pub use self::brackets::has_scale;
 pub use self::fingerprint::digest;
 pub use self::poly::{Monomial, Poly};
 use crate::limits;
@@ -92,6 +94,9 @@ pub enum Atom {
     Input(Input),
     /// At least two terms, in earlier atoms, the first with a positive coefficient.
     Sum(Poly),
+    /// What must be computed first to keep its digits or its range: a partial sum, or a product such
+    /// as `x/l`. Unlike a `Sum`, it has no bearing on what counts as one term of a lattice.
+    Group(Poly),
     /// Of an earlier atom that does not depend on the state.
     Reciprocal(AtomId),
 }
@@ -125,14 +130,29 @@ impl Algebra {
         poly.atoms().any(|atom| self.dependence(atom).state)
     }
 
+    /// The terms that depend on the state, and those that only set the zero of energy.
+    pub fn split_off_constant(&self, poly: &Poly) -> [Poly; 2] {
+        let mut parts = [Poly::default(), Poly::default()];
+        for term in poly.terms() {
+            let part = usize::from(!self.depends_on_state(&term));
+            parts[part] += term;
+        }
+        parts
+    }
+
     /// The atoms that `poly` is built from at any depth, in increasing order.
     fn atoms_within(&self, poly: &Poly) -> BTreeSet<AtomId> {
+        self.atoms_beyond(poly, |_| false)
+    }
+
+    /// The same without those that are `known`, and without looking inside them.
+    pub fn atoms_beyond(&self, poly: &Poly, known: impl Fn(AtomId) -> bool) -> BTreeSet<AtomId> {
         let (mut found, mut pending): (_, Vec<_>) = (BTreeSet::new(), poly.atoms().collect());
         while let Some(id) = pending.pop() {
             match self.atom(id) {
-                _ if !found.insert(id) => {}
+                _ if known(id) || !found.insert(id) => {}
                 Atom::Input(_) => {}
-                Atom::Sum(sum) => pending.extend(sum.atoms()),
+                Atom::Sum(sum) | Atom::Group(sum) => pending.extend(sum.atoms()),
                 Atom::Reciprocal(inner) => pending.push(*inner),
             }
         }
@@ -151,6 +171,18 @@ impl Algebra {
         self.atoms_within(poly)
             .into_iter()
             .filter_map(input)
+            .collect()
+    }
+
+    /// The variables, or the neighbours on a lattice, that `poly` reads.
+    pub fn coordinates(&self, poly: &Poly) -> Vec<Offset> {
+        let coordinate = |input| match input {
+            Input::Coordinate(offset) => Some(offset),
+            _ => None,
+        };
+        self.inputs(poly)
+            .into_iter()
+            .filter_map(coordinate)
             .collect()
     }
 
@@ -177,7 +209,7 @@ impl Algebra {
                 Dependence::of(input),
                 u32::from(Dependence::of(input).state),
             ),
-            Atom::Sum(sum) => {
+            Atom::Sum(sum) | Atom::Group(sum) => {
                 let dependence = sum.atoms().fold(Dependence::default(), |all, atom| {
                     all.and(self.dependence(atom))
                 });
@@ -199,25 +231,6 @@ impl Algebra {
             vec![(self.intern(Atom::Input(input)), 1)],
             BigRational::one(),
         )
-    }
-
-    /// `poly` as one term, which is a new atom if it had several.
-    fn bracket(&mut self, mut poly: Poly) -> (Monomial, BigRational) {
-        if poly.0.len() <= 1 {
-            return poly
-                .0
-                .pop_first()
-                .unwrap_or((Vec::new(), BigRational::zero()));
-        }
-        // `x - y` and `y - x` are one atom.
-        if poly.0.values().next().is_some_and(Signed::is_negative) {
-            (
-                vec![(self.intern(Atom::Sum(-poly)), 1)],
-                -BigRational::one(),
-            )
-        } else {
-            (vec![(self.intern(Atom::Sum(poly)), 1)], BigRational::one())
-        }
     }
 
     fn checked_term(
@@ -254,16 +267,15 @@ impl Algebra {
 
     pub fn add(&mut self, sum: &mut Poly, addend: Poly) -> Result<(), String> {
         self.spend(addend.0.len())?;
-        for (monomial, mut coefficient) in addend.0 {
-            if let Some(earlier) = sum.0.remove(&monomial) {
-                coefficient += earlier;
-                self.check_size(&coefficient, 1)?;
-            }
-            if !coefficient.is_zero() {
-                sum.0.insert(monomial, coefficient);
-            }
-        }
-        Ok(())
+        let merged: Vec<_> = addend
+            .0
+            .keys()
+            .filter(|&monomial| sum.0.contains_key(monomial))
+            .cloned()
+            .collect();
+        *sum += addend;
+        let mut merged = merged.iter().filter_map(|monomial| sum.0.get(monomial));
+        merged.try_for_each(|coefficient| self.check_size(coefficient, 1))
     }
 
     pub fn multiply(&mut self, left: Poly, right: Poly) -> Result<Poly, String> {
@@ -305,36 +317,6 @@ impl Algebra {
                 poly::product(&inverted, &vec![(inverse, exponent)])
             });
         Poly::term(inverted, coefficient.recip())
-    }
-
-    /// Opens the brackets that only a coefficient multiplies, as in `k*(x^2 + y^4)`. A linear bracket
-    /// such as `x - y` stays whole: it may cancel, and on a lattice it is one bond.
-    pub fn open_outer_brackets(&mut self, poly: Poly) -> Result<Poly, String> {
-        let mut opened = Poly::default();
-        for (monomial, coefficient) in poly.0 {
-            let (varying, fixed): (Monomial, Monomial) = monomial
-                .iter()
-                .partition(|&&(atom, _)| self.dependence(atom).state);
-            let lone = if let [(atom, 1)] = varying[..] {
-                Some(&self.entries[atom])
-            } else {
-                None
-            };
-            let Some(Entry {
-                atom: Atom::Sum(sum),
-                degree: 2..,
-                ..
-            }) = lone
-            else {
-                self.add(&mut opened, Poly::term(monomial, coefficient))?;
-                continue;
-            };
-            for term in self.open_outer_brackets(sum.clone())?.terms() {
-                let scaled = self.multiply(Poly::term(fixed.clone(), coefficient.clone()), term)?;
-                self.add(&mut opened, scaled)?;
-            }
-        }
-        Ok(opened)
     }
 
     /// Checks a constant that is about to be raised to `exponent`.

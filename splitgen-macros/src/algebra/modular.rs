@@ -77,7 +77,7 @@ impl Algebra {
                         .map(|along| if varies { times(value, along) } else { value })
                         .collect()
                 }
-                Atom::Sum(sum) => evaluate(sum, &values),
+                Atom::Sum(sum) | Atom::Group(sum) => evaluate(sum, &values),
                 Atom::Reciprocal(inner) => vec![inverse(values[inner][0]); points],
             };
             values.insert(id, value);

@@ -1,5 +1,5 @@
 use std::collections::BTreeMap;
-use std::ops::Neg;
+use std::ops::{AddAssign, Neg};
 
 use num_rational::BigRational;
 use num_traits::{One, Zero};
@@ -49,6 +49,19 @@ impl Poly {
     /// The atoms of every term, with repeats.
     pub fn atoms(&self) -> impl Iterator<Item = AtomId> {
         self.0.keys().flatten().map(|&(atom, _)| atom)
+    }
+}
+
+impl AddAssign for Poly {
+    fn add_assign(&mut self, addend: Self) {
+        for (monomial, mut coefficient) in addend.0 {
+            if let Some(earlier) = self.0.remove(&monomial) {
+                coefficient += earlier;
+            }
+            if !coefficient.is_zero() {
+                self.0.insert(monomial, coefficient);
+            }
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use num_traits::{One, ToPrimitive};
 
+use super::names::look_alike;
 use super::parser::{Expression, Node};
 use super::{Fault, fault};
 use crate::algebra::{Algebra, Input, Offset, Poly};
@@ -75,14 +76,12 @@ impl Evaluator<'_> {
                 Ok(self.algebra.input(input))
             }
             Node::Sum(operands) => {
-                let mut sum = Poly::default();
+                let mut signed = Vec::new();
                 for (subtracted, operand) in operands {
                     let operand = self.evaluate(operand)?;
-                    self.algebra
-                        .add(&mut sum, if *subtracted { -operand } else { operand })
-                        .map_err(here)?;
+                    signed.push(if *subtracted { -operand } else { operand });
                 }
-                Ok(sum)
+                self.algebra.sum_in_order(signed).map_err(here)
             }
             Node::Product(operands) => {
                 let mut product = Poly::one();
@@ -91,6 +90,7 @@ impl Evaluator<'_> {
                     if *divides {
                         factor = self.reciprocal(factor, operand)?;
                     }
+                    let factor = self.algebra.keep_scaled(factor, 1);
                     product = self.algebra.multiply(product, factor).map_err(here)?;
                 }
                 Ok(product)
@@ -101,9 +101,9 @@ impl Evaluator<'_> {
                 if exponent < 0 {
                     value = self.reciprocal(value, expression)?;
                 }
-                self.algebra
-                    .power(value, exponent.unsigned_abs())
-                    .map_err(here)
+                let exponent = exponent.unsigned_abs();
+                let value = self.algebra.keep_scaled(value, exponent);
+                self.algebra.power(value, exponent).map_err(here)
             }
         }
     }
@@ -212,6 +212,13 @@ impl Evaluator<'_> {
         if self.scope.sites.iter().any(|index| index == name) {
             return format!(
                 "the index `{name}` may stand only in a subscript; keep what varies by site in an array field"
+            );
+        }
+        if let Some(twin) = self.scope.names().find(|known| look_alike(known, name)) {
+            return format!(
+                "unknown name `{name}` ({}); `{twin}` ({}) looks the same, but is spelt with other characters",
+                name.escape_default(),
+                twin.escape_default()
             );
         }
         let is_known = |name: &str| self.names.contains_key(name);

@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Pow;
 
+use super::names::normalised;
 use super::{Fault, fault};
 use crate::limits;
 
@@ -114,11 +115,8 @@ impl<'a> Lexer<'a> {
             let name = self.take_while(|c| {
                 (unicode_ident::is_xid_continue(c) && c != '·') || LOWERED.contains(c)
             });
-            return Ok(Kind::Name(
-                name.chars()
-                    .map(|c| ascii_digit(LOWERED, c).unwrap_or(c))
-                    .collect(),
-            ));
+            let name = name.chars().map(|c| ascii_digit(LOWERED, c).unwrap_or(c));
+            return Ok(Kind::Name(normalised(name.collect())));
         }
         if first == '⁻' || RAISED.contains(first) {
             let sign = if self.take_one(|c| c == '⁻').is_some() {

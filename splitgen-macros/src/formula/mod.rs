@@ -2,6 +2,7 @@
 
 mod evaluate;
 mod lexer;
+mod names;
 mod parser;
 
 use std::ops::Range;

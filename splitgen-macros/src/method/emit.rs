@@ -27,7 +27,7 @@ pub fn method(
             const _: &[u8] = ::core::include_bytes!(#path);
         )
     });
-    let sequence = sequence(schedule);
+    let sequence = sequence(schedule, method.stability_limit());
     let class = if args.check_class == Some(false) {
         Class::General
     } else {
@@ -67,11 +67,14 @@ pub fn stub(args: &Args, name: &Ident, runtime: &TokenStream) -> TokenStream {
         value: [0.0; 2],
         elapsed: [0.0; 2],
     };
-    let sequence = sequence(&Schedule {
-        open_step: vec![idle],
-        joining: idle,
-        owed: None,
-    });
+    let sequence = sequence(
+        &Schedule {
+            open_step: vec![idle],
+            joining: idle,
+            owed: None,
+        },
+        0.0,
+    );
     let items = quote! {
         #sequence
         impl<S, T> __splitgen::Integrates<S, T> for __Method {}
@@ -175,6 +178,7 @@ fn sequence(
         joining,
         owed,
     }: &Schedule,
+    stability_limit: f64,
 ) -> TokenStream {
     // The flows alternate, so these are the a₀, b₀, a₁, … of the literature.
     let constant = |index: usize| {
@@ -225,6 +229,7 @@ fn sequence(
 
         impl __private::Sequence for __Method {
             const KICKS: usize = #kicks;
+            const STABILITY_LIMIT: f64 = #stability_limit;
             const OPENING: __private::Weight = #opening;
             const JOINING: __private::Weight = #joining;
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Neg;
 
-use crate::algebra::{Dependence, Input};
+use crate::algebra::{Dependence, Input, has_scale};
 
 pub type NodeId = usize;
 
@@ -114,8 +114,11 @@ impl Graph {
             return Value::of(id);
         }
         let (mut dependence, mut ready) = (Dependence::default(), 0);
-        if let Operation::Input(input) = &operation {
-            dependence = Dependence::of(input);
+        match &operation {
+            Operation::Input(input) => dependence = Dependence::of(input),
+            // It then joins the constants, whose range is checked.
+            Operation::Literal([hi, _]) => dependence.parameters = has_scale(f64::from_bits(*hi)),
+            _ => {}
         }
         for operand in operation.operands() {
             dependence = dependence.and(self.nodes[operand].dependence);

@@ -2,10 +2,14 @@
 //!
 //! Without a random generator it takes the greedy multivariate Horner form. With one, it takes some
 //! other form of the same sum, for the search to weigh.
+//!
+//! A coefficient with units may be all that keeps its term in range: for an atom, `x^4` in metres is
+//! too small for `f32`. So such a coefficient never waits for a product of more than two factors, or
+//! for more than about half of a power.
 
 use std::collections::BTreeMap;
 
-use fastrand::Rng;
+use splitgen_methods::Random;
 
 use super::graph::{Graph, NodeId, Value};
 
@@ -20,6 +24,16 @@ pub struct Term {
 }
 
 impl Term {
+    fn has_units(&self, graph: &Graph) -> bool {
+        let dependence = graph.nodes[self.coefficient.node].dependence;
+        dependence.parameters || dependence.site
+    }
+
+    /// Whether the factors may be multiplied before the coefficient joins them.
+    fn may_go_bare(&self, graph: &Graph) -> bool {
+        !self.has_units(graph) || self.powers.iter().map(|power| power.1).sum::<u32>() <= 2
+    }
+
     fn exponent(&self, node: NodeId) -> u32 {
         self.powers
             .iter()
@@ -39,14 +53,14 @@ enum Common {
 
 pub struct Horner<'a> {
     pub graph: &'a mut Graph,
-    pub random: Option<&'a mut Rng>,
+    pub random: Option<&'a mut Random>,
 }
 
 impl Horner<'_> {
-    fn by_chance(&mut self, one_in: u32) -> bool {
+    fn by_chance(&mut self, one_in: usize) -> bool {
         self.random
             .as_mut()
-            .is_some_and(|random| random.u32(..one_in) == 0)
+            .is_some_and(|random| random.below(one_in) == 0)
     }
 
     /// `start` plus the terms.
@@ -115,7 +129,7 @@ impl Horner<'_> {
     fn choose_common(&mut self, terms: &[Term]) -> Option<Common> {
         let mut counts = BTreeMap::new();
         for term in terms {
-            if term.coefficient.node != Value::ONE.node {
+            if term.coefficient.node != Value::ONE.node && term.may_go_bare(self.graph) {
                 *counts
                     .entry(Common::Coefficient(term.coefficient.node))
                     .or_insert(0) += 1;
@@ -136,7 +150,10 @@ impl Horner<'_> {
             return None;
         }
         match &mut self.random {
-            Some(random) => random.choice(counts.into_keys()),
+            Some(random) => {
+                let chosen = random.below(counts.len().max(1));
+                counts.into_keys().nth(chosen)
+            }
             None => {
                 let rank = |&(common, count): &(Common, usize)| {
                     (matches!(common, Common::Deviation(_)), count, common)
@@ -154,7 +171,9 @@ impl Horner<'_> {
         let (factor, inner) = match common {
             Common::Coefficient(node) => {
                 let mut inner: Vec<_> = terms
-                    .extract_if(.., |term| term.coefficient.node == node)
+                    .extract_if(.., |term| {
+                        term.coefficient.node == node && term.may_go_bare(self.graph)
+                    })
                     .collect();
                 inner
                     .iter_mut()
@@ -165,11 +184,14 @@ impl Horner<'_> {
                 let mut inner: Vec<_> = terms
                     .extract_if(.., |term| term.exponent(node) > 0)
                     .collect();
-                let exponent = inner
+                let mut exponent = inner
                     .iter()
                     .map(|term| term.exponent(node))
                     .min()
                     .unwrap_or(1);
+                if exponent > 2 && inner.iter().any(|term| term.has_units(self.graph)) {
+                    exponent = exponent.div_ceil(2);
+                }
                 for term in &mut inner {
                     term.powers
                         .iter_mut()
@@ -185,13 +207,27 @@ impl Horner<'_> {
 
     /// One term as a product of two values, so that its last multiplication can join an addition.
     fn split(&mut self, term: &Term) -> [Value; 2] {
+        let may_go_bare = term.may_go_bare(self.graph);
         let mut factors = Vec::new();
         for &(node, exponent) in &term.powers {
-            let larger = exponent.next_power_of_two() / 2;
+            let larger = match exponent {
+                2 if !may_go_bare => 2,
+                _ => exponent.next_power_of_two() / 2,
+            };
             let parts = [larger, exponent - larger]
                 .into_iter()
                 .filter(|&part| part > 0);
             factors.extend(parts.map(|part| self.graph.power(Value::of(node), part)));
+        }
+        if !may_go_bare {
+            self.put_in_order(&mut factors);
+            let last = factors.pop().unwrap_or(Value::ONE);
+            let scaled = factors
+                .into_iter()
+                .fold(term.coefficient, |product, factor| {
+                    self.graph.multiply(product, factor)
+                });
+            return [scaled, last];
         }
         // Keeping the coefficient apart lets terms share monomials; mixing it in shortens the chain.
         let apart = term.coefficient.node != Value::ONE.node && !self.by_chance(2);
@@ -200,18 +236,7 @@ impl Horner<'_> {
         }
         let keep = if apart { 1 } else { 2 };
         while factors.len() > keep {
-            factors.sort_by_key(|&factor| {
-                (
-                    self.graph.nodes[factor.node].dependence.deviation,
-                    self.graph.ready(factor),
-                    factor,
-                )
-            });
-            if self.by_chance(4)
-                && let Some(random) = &mut self.random
-            {
-                random.shuffle(&mut factors);
-            }
+            self.put_in_order(&mut factors);
             let product = self.graph.multiply(factors[0], factors[1]);
             factors.splice(..2, [product]);
         }
@@ -220,5 +245,21 @@ impl Horner<'_> {
             factors[0],
             if apart { term.coefficient } else { factors[1] },
         ]
+    }
+
+    /// What is ready first comes first, and deviations last.
+    fn put_in_order(&mut self, factors: &mut [Value]) {
+        factors.sort_by_key(|&factor| {
+            (
+                self.graph.nodes[factor.node].dependence.deviation,
+                self.graph.ready(factor),
+                factor,
+            )
+        });
+        if self.by_chance(4)
+            && let Some(random) = &mut self.random
+        {
+            random.shuffle(factors);
+        }
     }
 }

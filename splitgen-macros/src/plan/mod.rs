@@ -6,7 +6,7 @@ mod horner;
 
 use std::collections::{BTreeMap, HashMap};
 
-use fastrand::Rng;
+use splitgen_methods::Random;
 
 pub use self::cost::{Goal, multiplications, operations};
 pub use self::graph::{Graph, Node, NodeId, Operation, Value};
@@ -58,7 +58,7 @@ impl<'a> Planner<'a> {
             return Ok(unfolded);
         }
 
-        let mut random = Rng::with_seed(0);
+        let mut random = Random::new(0);
         let (mut folded, mut candidates) = (Vec::new(), Vec::new());
         for (start, terms) in &forces {
             folded.push(self.kick(*start, terms, true, None));
@@ -105,7 +105,7 @@ impl<'a> Planner<'a> {
         start: Value,
         terms: &[Term],
         fold: bool,
-        random: Option<&mut Rng>,
+        random: Option<&mut Random>,
     ) -> Value {
         let duration = self.graph.input(Input::Duration);
         let mut terms = terms.to_vec();
@@ -129,6 +129,14 @@ impl<'a> Planner<'a> {
 
     /// The terms of `poly`, with those that differ only in their parameters gathered into one.
     fn terms(&mut self, poly: &Poly) -> Result<Vec<Term>, String> {
+        // Innermost first, since a long sum nests too deep for recursion.
+        for id in self
+            .algebra
+            .atoms_beyond(poly, |id| self.atoms.contains_key(&id))
+        {
+            let value = self.atom(id)?;
+            self.atoms.insert(id, value);
+        }
         let mut coefficients: BTreeMap<Monomial, Value> = BTreeMap::new();
         for (monomial, number) in &poly.0 {
             let (varying, fixed): (Monomial, Monomial) = monomial
@@ -140,7 +148,7 @@ impl<'a> Planner<'a> {
             );
             let mut parameters = Value::ONE;
             for (atom, exponent) in fixed {
-                let base = self.atom(atom)?;
+                let base = self.atoms[&atom];
                 let power = self.graph.power(base, exponent);
                 parameters = self.graph.multiply(parameters, power);
             }
@@ -151,7 +159,7 @@ impl<'a> Planner<'a> {
         for (monomial, mut coefficient) in coefficients {
             let mut powers = Vec::new();
             for (atom, exponent) in monomial {
-                let base = self.atom(atom)?;
+                let base = self.atoms[&atom];
                 coefficient = coefficient.negated_if(base.negated && exponent % 2 == 1);
                 // Brackets that are written differently can still be the same node.
                 match powers.iter_mut().find(|(node, _)| *node == base.node) {
@@ -168,18 +176,10 @@ impl<'a> Planner<'a> {
     }
 
     fn atom(&mut self, id: AtomId) -> Result<Value, String> {
-        if let Some(&value) = self.atoms.get(&id) {
-            return Ok(value);
-        }
-        let value = match self.algebra.atom(id) {
+        Ok(match self.algebra.atom(id) {
             Atom::Input(input) => self.graph.input(input.clone()),
-            Atom::Sum(sum) => self.value(sum)?,
-            Atom::Reciprocal(inner) => {
-                let inner = self.atom(*inner)?;
-                self.graph.reciprocal(inner)
-            }
-        };
-        self.atoms.insert(id, value);
-        Ok(value)
+            Atom::Sum(sum) | Atom::Group(sum) => self.value(sum)?,
+            Atom::Reciprocal(inner) => self.graph.reciprocal(self.atoms[inner]),
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! Writes parts of a graph as Rust statements.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -18,7 +18,7 @@ const MOST_LETS: usize = 200;
 /// Where a function gets the values that it does not compute. Each has a number `like` in scope.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Context {
-    /// Reads the fields of `self`.
+    /// Reads the fields of `self`, its arrays through one `site`, and has no limit to its range.
     Constants,
     /// Reads the constants `k` and the arrays `q`, `dq` and `p`.
     Arrays,
@@ -50,6 +50,14 @@ pub struct Writer<'a> {
     fields: &'a [Ident],
     constants: Table,
     site_constants: Table,
+    /// The constants that a duration multiplies.
+    rates: BTreeSet<usize>,
+}
+
+/// The values that depend on the parameters alone.
+pub struct Constants {
+    pub code: Code,
+    pub rates: BTreeSet<usize>,
 }
 
 /// Statements, and an expression for each output.
@@ -83,10 +91,10 @@ pub fn offset_tokens(offset: Offset) -> TokenStream {
     quote!([#(#offset),*])
 }
 
-/// A field of `self` as a `__V`. The span puts a type error on the field.
+/// The exact value of a field of `self`. The span puts a type error on the field.
 pub fn read_parameter(field: &Ident) -> TokenStream {
     let this = quote!(self);
-    quote_spanned!(field.span()=> __private::parameter::<__V, _>(&#this.#field))
+    quote_spanned!(field.span()=> __private::parameter(&#this.#field))
 }
 
 fn is_constant(node: &Node) -> bool {
@@ -114,6 +122,7 @@ impl<'a> Writer<'a> {
             fields,
             constants: Table::default(),
             site_constants: Table::default(),
+            rates: BTreeSet::new(),
         })
     }
 
@@ -138,11 +147,16 @@ impl<'a> Writer<'a> {
             }
         };
 
+        let number = if context == Context::Constants {
+            quote!(__private::Ranged<__V>)
+        } else {
+            quote!(__V)
+        };
         let declared_together = order.len() > MOST_LETS;
         let mut statements = TokenStream::new();
         if declared_together {
             let (all, count) = (order.iter().map(|id| &names[id]), order.len());
-            statements.extend(quote!(let [#(#all),*]: [__V; #count];));
+            statements.extend(quote!(let [#(#all),*]: [#number; #count];));
         }
         for &id in &order {
             let node = &self.graph.nodes[id];
@@ -153,18 +167,30 @@ impl<'a> Writer<'a> {
                 let slot = self.site_constants.slot(id);
                 quote!(q.site_constant(#slot))
             } else {
+                self.note_rate(&node.operation);
                 self.expression(&node.operation, context, &signed)
             };
             let name = &names[&id];
             statements.extend(if declared_together {
                 quote!(#name = #expression;)
             } else {
-                quote!(let #name: __V = #expression;)
+                quote!(let #name: #number = #expression;)
             });
         }
         Code {
             statements,
             outputs: outputs.iter().map(|&output| signed(output)).collect(),
+        }
+    }
+
+    fn note_rate(&mut self, operation: &Operation) {
+        let &Operation::Multiply(a, b) = operation else {
+            return;
+        };
+        for (duration, rate) in [(a, b), (b, a)] {
+            if self.graph.nodes[duration].operation == Operation::Input(Input::Duration) {
+                self.rates.extend(self.constants.slots.get(&rate));
+            }
         }
     }
 
@@ -178,12 +204,16 @@ impl<'a> Writer<'a> {
         match *operation {
             Operation::Literal(bits) => {
                 let parts = float_pair(bits.map(f64::from_bits));
-                quote!(__V::constant(like, #parts))
+                quote!(like.constant(#parts))
             }
             Operation::Input(ref input) => self.input(input, context),
             Operation::Reciprocal(a) => {
                 let a = plain(a);
-                quote!(__V::ONE / #a)
+                if context == Context::Constants {
+                    quote!(#a.reciprocal())
+                } else {
+                    quote!(__V::ONE / #a)
+                }
             }
             Operation::Add(a, Value { node: b, negated }) => {
                 let (a, b) = (plain(a), plain(b));
@@ -199,7 +229,7 @@ impl<'a> Writer<'a> {
             }
             Operation::Fma(a, b, c) => {
                 let (a, b, c) = (signed(a), plain(b), plain(c));
-                quote!(__V::fma(#a, #b, #c))
+                quote!(#b.fma(#a, #c))
             }
         }
     }
@@ -213,15 +243,16 @@ impl<'a> Writer<'a> {
                 Context::Window => quote!(#array.value(#offset)),
             }
         };
+        let exact = |value: TokenStream| quote!(like.nearest(#value));
         match input {
-            Input::Parameter(field) => read_parameter(&self.fields[*field]),
+            Input::Parameter(field) => exact(read_parameter(&self.fields[*field])),
             Input::SiteParameter(field, offset) => {
                 let (field, offset) = (&self.fields[*field], offset_tokens(*offset));
-                quote!(site.parameter(&self.#field[..], #offset))
+                exact(quote!(site.parameter(&self.#field[..], #offset)))
             }
             Input::Presence(offsets) => {
                 let offsets = offsets.iter().copied().map(offset_tokens);
-                quote!(site.presence(&[#(#offsets),*]))
+                exact(quote!(site.presence(&[#(#offsets),*])))
             }
             Input::Duration => quote!(c),
             Input::Time => quote!(t),
@@ -234,11 +265,14 @@ impl<'a> Writer<'a> {
 
     /// Computes the site constants that the functions written so far read.
     pub fn site_constants(&mut self) -> Code {
-        self.write(&self.site_constants.values.clone(), Context::Site)
+        self.write(&self.site_constants.values.clone(), Context::Constants)
     }
 
     /// Computes the constants that all the functions read.
-    pub fn constants(mut self) -> Code {
-        self.write(&self.constants.values.clone(), Context::Constants)
+    pub fn constants(mut self) -> Constants {
+        Constants {
+            code: self.write(&self.constants.values.clone(), Context::Constants),
+            rates: self.rates,
+        }
     }
 }

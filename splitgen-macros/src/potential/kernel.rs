@@ -36,7 +36,8 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
         .then(|| planner.kicks(&onto(&momenta, &forces), Goal::Throughput))
         .transpose()?;
     let tangent_kick = planner.kicks(&onto(&momenta, &tangent_forces), Goal::Throughput)?;
-    let value = planner.value(&model.potential)?;
+    let [varying, offset] = model.algebra.split_off_constant(&model.potential);
+    let value = [planner.value(&varying)?, planner.value(&offset)?];
     let inverse_masses = model
         .inverse_masses
         .iter()
@@ -46,7 +47,7 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
 
     let mut writer = Writer::new(&planner.graph, &model.fields)?;
     let mut write = |outputs: &[Value]| writer.write(outputs, Context::Arrays);
-    let (inverse_masses, value) = (write(&inverse_masses).array(), write(&[value]).single());
+    let (inverse_masses, value) = (write(&inverse_masses).array(), write(&value).array());
     let (impulse, tangent_kick) = (write(&impulse).array(), write(&tangent_kick).array());
     let (k, vector) = (quote!(k: &Self::Constants<__V>), quote!([__V; #dimension]));
     let kick = kick.map(|kick| {
@@ -70,7 +71,7 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
         }
 
         #[inline(always)]
-        fn value<__V: __private::Number>(#k, t: __V, q: &#vector) -> __V {
+        fn value<__V: __private::Number>(#k, t: __V, q: &#vector) -> [__V; 2] {
             let like = t;
             #value
         }
@@ -96,6 +97,7 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
         plan: quote!(__private::Bound<Self, __V, #dimension>),
         field: quote!(&*plan),
         energy: quote!(__private::energy::<Self, __V, #dimension>),
+        energies: quote!(plan.energies(q, p)),
         visit_shape: None,
     })
 }

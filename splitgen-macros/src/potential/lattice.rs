@@ -21,18 +21,7 @@ fn energy_and_force(
 ) -> Result<[Poly; 2], String> {
     let (mut energy, mut force) = (Poly::default(), Poly::default());
     for term in potential.terms() {
-        let coordinate = |input| {
-            if let Input::Coordinate(offset) = input {
-                Some(offset)
-            } else {
-                None
-            }
-        };
-        let neighbours: Vec<Offset> = algebra
-            .inputs(&term)
-            .into_iter()
-            .filter_map(coordinate)
-            .collect();
+        let neighbours = algebra.coordinates(&term);
         let presence = algebra.input(Input::Presence(if neighbours.is_empty() {
             vec![HERE]
         } else {
@@ -91,18 +80,20 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
     let kick = planner.kicks(&[(momentum, force)], Goal::Throughput)?;
     let tangent_kick = planner.kicks(&[(momentum, tangent_force)], Goal::Throughput)?;
     // A driven lattice conserves no energy, so none is offered.
-    let energy = [planner.value(&if model.is_driven {
+    let energy = if model.is_driven {
         Poly::default()
     } else {
         energy
-    })?];
+    };
+    let [varying, offset] = model.algebra.split_off_constant(&energy);
+    let energy = [planner.value(&varying)?, planner.value(&offset)?];
     let inverse_mass = [planner.value(&model.inverse_masses[0])?];
 
     let mut writer = Writer::new(&planner.graph, &model.fields)?;
     let [kick, tangent_kick, window_inverse_mass] = [&kick[..], &tangent_kick, &inverse_mass]
         .map(|output| writer.write(output, Context::Window).single());
-    let [energy, inverse_mass] =
-        [energy, inverse_mass].map(|output| writer.write(&output, Context::Site).single());
+    let energy = writer.write(&energy, Context::Site).array();
+    let inverse_mass = writer.write(&inverse_mass, Context::Site).single();
     let Code {
         statements: site_statements,
         outputs: site_constants,
@@ -145,8 +136,8 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         }
 
         #[inline(always)]
-        fn site_constants<__V: __splitgen::Real>(&self, #k, #site, store: &mut impl ::core::ops::FnMut(usize, __V)) {
-            let like = __V::ZERO;
+        fn site_constants<__V: __splitgen::Real>(&self, #site, store: &mut impl ::core::ops::FnMut(usize, __private::Ranged<__V>)) {
+            let like = __private::Ranged::<__V>::ZERO;
             #site_statements
             #(store(#site_constant_slots, #site_constants);)*
         }
@@ -158,7 +149,7 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         }
 
         #[inline(always)]
-        fn site_energy<__V: __splitgen::Real>(&self, #k, #site, q: &[__V]) -> __V {
+        fn site_energy<__V: __splitgen::Real>(&self, #k, #site, q: &[__V]) -> [__V; 2] {
             let like = __V::ZERO;
             #energy
         }
@@ -188,6 +179,7 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         plan: quote!(__private::lattice::Lattice<Self, __V>),
         field: quote!(plan.field(self)),
         energy: quote!(__private::lattice::energy),
+        energies: quote!(__private::lattice::energies(self, q, p)),
         visit_shape: lattice.shape.is_some().then(|| {
             quote! {
                 for entry in __private::lattice::Stencil::shape(self).unwrap_or_default() {

@@ -39,10 +39,10 @@ fn emit(
     mut model: Model,
     runtime: &TokenStream,
 ) -> Result<TokenStream, String> {
-    let degree = model.algebra.true_degree(&model.potential)?;
+    let identity = model.identity()?;
     let parts = match model.lattice.clone() {
         Some(lattice) => lattice::emit(&mut model, &lattice)?,
-        None => kernel::emit(&mut model, degree)?,
+        None => kernel::emit(&mut model, identity.degree)?,
     };
-    Ok(system::emit(input, &model, degree, parts, runtime))
+    Ok(system::emit(input, &model, &identity, parts, runtime))
 }

@@ -39,6 +39,13 @@ pub struct Model {
     pub formula_span: Span,
 }
 
+pub struct Identity {
+    pub degree: u32,
+    /// Of the potential, the masses and the ends, for each version of the checkpoint format. The first
+    /// is blind to which terms a free end drops.
+    pub fingerprints: [u64; 2],
+}
+
 fn refuse<T>(span: Span, message: impl std::fmt::Display) -> Result<T> {
     Err(Error::new(span, message))
 }
@@ -87,9 +94,13 @@ impl Model {
         let scope = scope(attr, vars, &fields)?;
         let lattice = lattice(attr, vars, &fields)?;
 
+        let has_ends = lattice
+            .as_ref()
+            .is_some_and(|lattice| lattice.boundaries != [Boundary::Periodic; 3]);
+
         let mut algebra = Algebra::default();
         let potential = formula::read(&formula.value(), &scope, &mut algebra)
-            .and_then(|potential| algebra.open_outer_brackets(potential))
+            .and_then(|potential| algebra.open_outer_brackets(potential, has_ends))
             .or_else(|message| refuse(formula.span(), message))?;
         let inverse_masses = match attr.masses.as_deref() {
             None => vec![Poly::one(); vars.len()],
@@ -142,14 +153,50 @@ impl Model {
         Ok(model)
     }
 
-    /// Identifies the potential, the masses and the ends. Checkpoints store it.
-    pub fn fingerprint(&self) -> u64 {
+    /// The potential, with each term that a free end drops weighted by a mark of where that happens.
+    /// Terms then cancel only if they do so at every site.
+    fn with_free_ends(&mut self) -> std::result::Result<Poly, String> {
+        let ends = self.lattice.as_ref().map(|lattice| lattice.boundaries);
+        let Some(ends) = ends.filter(|ends| ends.contains(&Boundary::Free)) else {
+            return Ok(self.potential.clone());
+        };
+        let mut marked = Poly::default();
+        for term in self.potential.terms() {
+            let neighbours = self.algebra.coordinates(&term);
+            let corner = |pick: fn(i32, i32) -> i32| {
+                [0, 1, 2].map(|axis| {
+                    let along = neighbours.iter().map(|offset| offset[axis]);
+                    along
+                        .reduce(pick)
+                        .filter(|_| ends[axis] == Boundary::Free)
+                        .unwrap_or(0)
+                })
+            };
+            let mark = self
+                .algebra
+                .input(Input::Presence(vec![corner(i32::min), corner(i32::max)]));
+            marked += self.algebra.multiply(mark, term)?;
+        }
+        Ok(marked)
+    }
+
+    /// What a method's class is checked against, and what a checkpoint recognises.
+    pub fn identity(&mut self) -> std::result::Result<Identity, String> {
+        let with_ends = self.with_free_ends()?;
+        Ok(Identity {
+            degree: self.algebra.true_degree(&with_ends)?,
+            fingerprints: [&self.potential, &with_ends]
+                .map(|potential| self.fingerprint(potential)),
+        })
+    }
+
+    fn fingerprint(&self, potential: &Poly) -> u64 {
         let used: Vec<usize> = self
             .used_fields(false)
             .union(&self.used_fields(true))
             .copied()
             .collect();
-        let formulas = [&self.potential].into_iter().chain(&self.inverse_masses);
+        let formulas = [potential].into_iter().chain(&self.inverse_masses);
         let ends = self.lattice.iter().flat_map(|lattice| lattice.boundaries);
         digest(
             formulas

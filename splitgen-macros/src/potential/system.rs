@@ -4,8 +4,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{DeriveInput, parse_quote};
 
-use super::code::{Code, read_parameter};
-use super::model::Model;
+use super::code::{Constants, read_parameter};
+use super::model::{Identity, Model};
 use crate::tokens::reserve;
 
 /// What differs between a potential in named variables and a lattice.
@@ -13,13 +13,15 @@ pub struct Parts {
     /// The trait that holds the straight-line code, and its items.
     pub code_trait: TokenStream,
     pub items: TokenStream,
-    pub constants: Code,
+    pub constants: Constants,
     /// The type of the plan.
     pub plan: TokenStream,
     /// The force, as an expression in `self` and `plan`.
     pub field: TokenStream,
     /// The function that computes the energy.
     pub energy: TokenStream,
+    /// Its parts, as an expression in `self`, `plan`, `q` and `p`.
+    pub energies: TokenStream,
     /// Statements that pass a lattice's size to `visit`, after the parameters.
     pub visit_shape: Option<TokenStream>,
 }
@@ -27,7 +29,7 @@ pub struct Parts {
 pub fn emit(
     input: &DeriveInput,
     model: &Model,
-    degree: u32,
+    identity: &Identity,
     parts: Parts,
     runtime: &TokenStream,
 ) -> TokenStream {
@@ -38,6 +40,7 @@ pub fn emit(
         plan,
         field,
         energy,
+        energies,
         visit_shape,
     } = parts;
     let (generics, arguments, bounds) = input.generics.split_for_impl();
@@ -47,7 +50,8 @@ pub fn emit(
     with_scalar.params.push(parse_quote!(__V: __splitgen::Real));
     let (with_scalar, ..) = with_scalar.split_for_impl();
 
-    let (constant_count, constants) = (constants.outputs.len(), constants.array());
+    let Constants { code, rates } = constants;
+    let (constant_count, constants) = (code.outputs.len(), code.array());
     let numbers = model
         .used_fields(false)
         .into_iter()
@@ -69,8 +73,12 @@ pub fn emit(
             }
         }
     });
-    let fingerprint = model.fingerprint();
-    let locals = reserve("c dq entry k like p p_len plan q q_len site sites span store t visit");
+    let Identity {
+        degree,
+        fingerprints,
+    } = identity;
+    let (is_driven, is_lattice) = (model.is_driven, model.lattice.is_some());
+    let locals = reserve("c dq entry h k like p p_len plan q q_len site sites span store t visit");
     quote! {
         #[allow(unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = {
@@ -79,11 +87,13 @@ pub fn emit(
 
             impl #generics __private::Derived for #target {
                 type Constants<__V: __private::Number> = [__V; #constant_count];
+                const IS_DRIVEN: bool = #is_driven;
+                const RATES: &'static [usize] = &[#(#rates),*];
 
                 #[inline]
                 fn constants<__V: __splitgen::Real>(&self) -> [__V; #constant_count] {
-                    let like = __V::ZERO;
-                    #constants
+                    let like = __private::Ranged::<__V>::ZERO;
+                    __private::Ranged::<__V>::all_rounded({ #constants })
                 }
             }
 
@@ -94,7 +104,8 @@ pub fn emit(
             impl #with_scalar __private::Engine<__V> for #target {
                 type Class = __private::Degree<#degree>;
                 type Plan = #plan;
-                const FORMULA: u64 = #fingerprint;
+                const IS_LATTICE: bool = #is_lattice;
+                const FORMULA: [u64; 2] = [#(#fingerprints),*];
 
                 #[inline]
                 fn plan(&self, q_len: usize, p_len: usize) -> ::core::result::Result<Self::Plan, __splitgen::Error> {
@@ -102,11 +113,21 @@ pub fn emit(
                 }
 
                 #[inline]
+                fn check_step(plan: &Self::Plan, h: __V) -> ::core::result::Result<(), __splitgen::Error> {
+                    plan.check_step(h)
+                }
+
+                #[inline]
                 fn run<__M: __private::Sequence>(&self, plan: &mut Self::Plan, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
                     plan.run::<__M>(q, p, span);
                 }
 
-                fn visit_parameters(&self, visit: &mut dyn ::core::ops::FnMut(__V)) {
+                #[inline]
+                fn energies(&self, plan: &mut Self::Plan, q: &[__V], p: &[__V]) -> __private::Energies<__V> {
+                    #energies
+                }
+
+                fn visit_parameters(&self, visit: &mut dyn ::core::ops::FnMut(__splitgen::DoubleDouble)) {
                     #(visit(#numbers);)*
                     #(for entry in &self.#arrays[..] {
                         visit(__private::parameter(entry));

@@ -1,8 +1,8 @@
 //! The loop that takes one batch of orbits from start to end, and the batches that make up a block.
 
 use std::marker::PhantomData;
-use std::vec;
 use std::vec::Vec;
+use std::{panic, thread, vec};
 
 #[cfg(feature = "threads")]
 use rayon::prelude::*;
@@ -13,11 +13,12 @@ use super::ledger::{CHECK_EVERY, Ledger, Report, place};
 use super::watch::Start;
 use crate::Error;
 use crate::chaos::indicator::RENORMALISE_EVERY;
+use crate::energy::Excursion;
 use crate::progress::Progress;
 use crate::scalar::{Number, Real};
 use crate::sequence::{Flows, Sequence, Span, first_flow};
 use crate::simd::Job;
-use crate::systems::kernel::{Kernel, Table, hamiltonian};
+use crate::systems::kernel::{Kernel, Table, energies};
 
 type Starts<'a, S, T, const D: usize> = &'a [Result<Start<S, T, D>, Error>];
 
@@ -26,6 +27,25 @@ pub(super) fn threads() -> usize {
     return rayon::current_num_threads();
     #[cfg(not(feature = "threads"))]
     1
+}
+
+/// Runs `work`, which keeps some copies of `bytes` on the stack, where there is room for them.
+fn with_room<R: Send>(bytes: usize, work: impl FnOnce() -> R + Send) -> R {
+    // Unoptimised code has a copy for each temporary.
+    const COPIES: usize = if cfg!(debug_assertions) { 512 } else { 32 };
+    const ON_ANY_THREAD: usize = 1 << 20;
+    if COPIES * bytes <= ON_ANY_THREAD {
+        return work();
+    }
+    thread::scope(|scope| {
+        let builder = thread::Builder::new().stack_size(4 * ON_ANY_THREAD + COPIES * bytes);
+        let worker = builder
+            .spawn_scoped(scope, work)
+            .expect("a large ensemble needs a thread");
+        worker
+            .join()
+            .unwrap_or_else(|payload| panic::resume_unwind(payload))
+    })
 }
 
 pub(super) struct Block<
@@ -55,10 +75,13 @@ impl<M: Sequence, S: Kernel<D>, T: Real, const D: usize, const SHARED: bool, con
         #[cfg(not(feature = "threads"))]
         let batches = self.starts.chunks(size);
         let integrate = |starts: Starts<'_, S, T, D>| {
-            let reports = like.outlined(
-                #[inline(always)]
-                || integrate::<M, S, V, D, SHARED, TANGENT>(self.settings, starts, like),
-            );
+            let frame = size_of::<(Points<V, D>, [S::Constants<V>; MOST_VECTORS])>();
+            let reports = with_room(frame, || {
+                like.outlined(
+                    #[inline(always)]
+                    || integrate::<M, S, V, D, SHARED, TANGENT>(self.settings, starts, like),
+                )
+            });
             self.progress.advance(starts.len() as u64);
             reports
         };
@@ -119,7 +142,7 @@ fn integrate<
     let mut points = *ledger.open(0);
     each_vector!(vector => {
         constants[vector] = gathered[if SHARED { 0 } else { vector }];
-        ledger.energy[vector][0] = hamiltonian::<S, V, D>(&constants[vector], zero, &points[vector].q, &points[vector].p);
+        ledger.energy[vector] = Excursion::new(energies::<S, V, D>(&constants[vector], zero, &points[vector].q, &points[vector].p));
     });
 
     let (grid, has_events) = (settings.grid, settings.has_events());
@@ -183,9 +206,7 @@ fn integrate<
         if settings.track_energy {
             let time = like.splat(grid.time(step));
             each_vector!(vector => {
-                let energy = hamiltonian::<S, V, D>(&constants[vector], time, &seen[vector].q, &seen[vector].p);
-                let [initial, worst] = &mut ledger.energy[vector];
-                *worst = worst.max_magnitude(energy - *initial);
+                ledger.energy[vector].record(energies::<S, V, D>(&constants[vector], time, &seen[vector].q, &seen[vector].p));
             });
         }
         copy::<S, V, D>(&mut points, ledger.open(step));

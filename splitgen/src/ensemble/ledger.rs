@@ -8,6 +8,7 @@ use super::lanes::{MOST_VECTORS, Point, Points};
 use super::outcome::Outcome;
 use super::watch::{Snapshot, Start, Watch};
 use crate::chaos::indicator::Vectors;
+use crate::energy::{Energies, Excursion};
 use crate::scalar::{Number, Real, is_finite_state};
 use crate::sequence::Sequence;
 use crate::systems::kernel::{Kernel, head};
@@ -29,8 +30,7 @@ pub(super) struct Ledger<'a, M, S: Kernel<D>, V: Number, const D: usize, const T
     history: Vec<Points<V, D>>,
     /// The closed states after the latest even step and the latest odd one, if they are watched.
     pub shown: Vec<Points<V, D>>,
-    /// For each vector, the initial energy and the largest difference from it.
-    pub energy: [[V; 2]; MOST_VECTORS],
+    pub energy: [Excursion<V>; MOST_VECTORS],
 }
 
 /// The vector and the lane of an orbit.
@@ -73,7 +73,11 @@ where
             reports,
             history: vec![points; HISTORY as usize],
             shown: vec![points; if settings.has_events() { 2 } else { 0 }],
-            energy: [[zero; 2]; MOST_VECTORS],
+            energy: [Excursion::new(Energies {
+                varying: zero,
+                offset: zero,
+                kinetic: zero,
+            }); MOST_VECTORS],
         }
     }
 
@@ -122,7 +126,7 @@ where
                 .iter()
                 .map(|deviation| deviation[vector].lane(lane))
                 .collect(),
-            energy: self.energy[vector].map(|energy| energy.lanes()[lane]),
+            energy_error: self.energy[vector].error(lane),
         };
         self.retire(orbit, |watch| Ok(watch.finish::<TANGENT>(snapshot, stop)));
     }

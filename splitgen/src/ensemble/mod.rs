@@ -44,7 +44,7 @@ const ORBITS_PER_THREAD: usize = 4096;
 /// let starts = (1..=100).map(|i| ([0.003 * f64::from(i), 0.0], [0.0, 0.125]));
 /// let ensemble = Ensemble::new(CA12, 0.25, 400)?.track_energy();
 /// for outcome in ensemble.run(&HenonHeiles, starts) {
-///     assert!(outcome?.energy_error() < Some(1e-10));
+///     assert!(outcome?.energy_error().is_some_and(|error| error < 1e-10));
 /// }
 /// # Ok::<(), splitgen::Error>(())
 /// ```
@@ -108,7 +108,8 @@ impl<M: Method, T: Real, const D: usize> Ensemble<M, T, D> {
 }
 
 impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D, INDICATOR> {
-    /// Measures the energy after every step, for [`Outcome::energy_error`].
+    /// Measures the energy after every step, for [`Outcome::energy_error`]. A potential that depends on
+    /// time conserves none, and gets no figure.
     #[must_use]
     pub fn track_energy(mut self) -> Self {
         self.settings.track_energy = true;
@@ -162,11 +163,11 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
         S: PolyPotential<D> + 'a,
         I: IntoIterator<Item = ([T; D], [T; D]), IntoIter: 'a>,
     {
-        let bound = Bound::new(system, D, D);
+        let (bound, h) = (Bound::new(system, D, D), self.settings.grid.h);
         self.outcomes::<S, _, true>(
             starts
                 .into_iter()
-                .map(move |(q, p)| Start::new(bound.clone()?, q, p)),
+                .map(move |(q, p)| Start::new(bound.clone()?, q, p, h)),
         )
     }
 
@@ -177,10 +178,11 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
         S: PolyPotential<D> + 'a,
         I: IntoIterator<Item = (S, [T; D], [T; D]), IntoIter: 'a>,
     {
+        let h = self.settings.grid.h;
         self.outcomes::<S, _, false>(
             starts
                 .into_iter()
-                .map(|(system, q, p)| Start::new(Bound::new(&system, D, D)?, q, p)),
+                .map(move |(system, q, p)| Start::new(Bound::new(&system, D, D)?, q, p, h)),
         )
     }
 
@@ -189,7 +191,8 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
         S: PolyPotential<D> + 'a,
         I: Iterator<Item = Result<Start<S, T, D>, Error>> + 'a,
     {
-        let settings = self.settings.clone();
+        let mut settings = self.settings.clone();
+        settings.track_energy &= !S::IS_DRIVEN;
         let progress = settings.progress(starts.size_hint());
         let blocks = std::iter::from_fn(move || {
             let starts: Vec<_> = starts

@@ -49,7 +49,8 @@ impl<T: Real, const D: usize> Outcome<T, D> {
     }
 
     /// The largest energy error, as [`EnergyStats::max`](crate::EnergyStats::max) defines it, if it
-    /// was [tracked](crate::Ensemble::track_energy). It is infinite for an orbit that escaped.
+    /// was [tracked](crate::Ensemble::track_energy). It is infinite for an orbit that escaped, and
+    /// `None` for a potential that depends on time, whose energy changes without any error.
     pub fn energy_error(&self) -> Option<f64> {
         self.energy_error
     }

@@ -10,7 +10,6 @@ use super::lanes::{Lanes, MOST_VECTORS, Point};
 use super::outcome::{Fate, Outcome};
 use crate::chaos::indicator::Vectors;
 use crate::event::{Direction, check_signed, locate};
-use crate::integrator::relative;
 use crate::scalar::Real;
 use crate::sequence::{Sequence, Span};
 use crate::systems::kernel::{Bound, Kernel};
@@ -38,7 +37,8 @@ pub(super) struct Start<S: Kernel<D>, T: Real, const D: usize> {
 }
 
 impl<S: Kernel<D>, T: Real, const D: usize> Start<S, T, D> {
-    pub fn new(bound: Bound<S, T, D>, q: [T; D], p: [T; D]) -> Result<Self, Error> {
+    pub fn new(bound: Bound<S, T, D>, q: [T; D], p: [T; D], h: T) -> Result<Self, Error> {
+        bound.check_step(h)?;
         Error::check_all_finite("q", &q)?;
         Error::check_all_finite("p", &p)?;
         Ok(Self {
@@ -53,8 +53,7 @@ pub(super) struct Snapshot<T, const D: usize> {
     pub step: u64,
     pub open: Point<T, D>,
     pub deviations: Vec<Point<T, D>>,
-    /// The initial energy, and the largest difference from it.
-    pub energy: [T; 2],
+    pub energy_error: f64,
 }
 
 /// An orbit that is still running.
@@ -221,12 +220,6 @@ impl<'a, M: Sequence, S: Kernel<D>, T: Real, const D: usize> Watch<'a, M, S, T, 
                 time.to_f64(),
             )
         });
-        let [initial, difference] = snapshot.energy.map(T::to_f64);
-        let energy_error = if initial.is_finite() {
-            relative(difference, initial)
-        } else {
-            f64::INFINITY
-        };
         Outcome {
             fate: if stop.is_some() {
                 Fate::Stopped
@@ -234,7 +227,7 @@ impl<'a, M: Sequence, S: Kernel<D>, T: Real, const D: usize> Watch<'a, M, S, T, 
                 Fate::Completed
             },
             end: stop.unwrap_or(sample(time, closed)),
-            energy_error: self.settings.track_energy.then_some(energy_error),
+            energy_error: self.settings.track_energy.then_some(snapshot.energy_error),
             indicator: indicator.unwrap_or_default(),
             crossings: self.crossings,
         }

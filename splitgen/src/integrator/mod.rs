@@ -7,13 +7,12 @@ mod energy;
 mod orbit;
 mod sampling;
 mod step_size;
+mod stiffness;
 
 use core::fmt;
 use core::marker::PhantomData;
 
 pub use self::energy::EnergyStats;
-#[cfg(feature = "std")]
-pub(crate) use self::energy::relative;
 use self::orbit::{Orbit, Stepper};
 pub use self::sampling::Sample;
 use crate::Error;
@@ -53,9 +52,15 @@ pub struct Integrator<M, S: System<Q::Real>, Q: State> {
     method: PhantomData<M>,
 }
 
-fn checked_plan<S: System<Q::Real>, Q: State>(system: &S, q: &Q, p: &Q) -> Result<S::Plan, Error> {
+fn checked_plan<S: System<Q::Real>, Q: State>(
+    system: &S,
+    q: &Q,
+    p: &Q,
+    h: Q::Real,
+) -> Result<S::Plan, Error> {
     let (q, p) = (q.as_ref(), p.as_ref());
     let plan = system.plan(q.len(), p.len())?;
+    S::check_step(&plan, h)?;
     Error::check_all_finite("q", q)?;
     Error::check_all_finite("p", p)?;
     Ok(plan)
@@ -84,7 +89,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// `new`, for callers that have checked the method's class themselves.
     pub(crate) fn start(system: S, q: Q, p: Q, h: T) -> Result<Self, Error> {
         Error::check_step(h)?;
-        let plan = checked_plan(&system, &q, &p)?;
+        let plan = checked_plan(&system, &q, &p, h)?;
         let stride = FORCES_PER_CHECK.div_ceil(M::STAGES) as u64;
         let play = orbit::play_plain::<M, S, Q>;
         Ok(Self {
@@ -193,7 +198,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
         p: impl IntoState<State = Q>,
     ) -> Result<(), Error> {
         let (q, p) = (q.into_state(), p.into_state());
-        self.stepper.plan = checked_plan(self.system(), &q, &p)?;
+        self.stepper.plan = checked_plan(self.system(), &q, &p, self.h())?;
         let grid = Grid {
             origin: self.time(),
             h: self.h(),
@@ -207,7 +212,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// # Errors
     /// As [`new`](Self::new).
     pub fn set_system(&mut self, system: S) -> Result<(), Error> {
-        self.stepper.plan = checked_plan(&system, self.q(), self.p())?;
+        self.stepper.plan = checked_plan(&system, self.q(), self.p(), self.h())?;
         self.stepper.system = system;
         self.orbit = self.orbit.restarted(self.time(), self.h());
         Ok(())
@@ -219,6 +224,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// If `h` is zero or not finite.
     pub fn set_step(&mut self, h: T) -> Result<(), Error> {
         Error::check_step(h)?;
+        S::check_step(&self.stepper.plan, h)?;
         self.orbit = self.orbit.restarted(self.time(), h);
         Ok(())
     }
@@ -248,7 +254,7 @@ impl<M: Method, S: System<Q::Real> + Clone, Q: State> Clone for Integrator<M, S,
             stride,
             ..
         } = &self.stepper;
-        let plan = crate::system::or_panic(checked_plan(system, self.q(), self.p()));
+        let plan = crate::system::or_panic(checked_plan(system, self.q(), self.p(), self.h()));
         let (system, progress) = (system.clone(), Progress::default());
         Self {
             stepper: Stepper {

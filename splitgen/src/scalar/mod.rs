@@ -3,6 +3,7 @@
 mod decimal;
 mod double_double;
 mod number;
+mod ranged;
 
 use core::fmt::{Debug, Display, LowerExp};
 use core::ops::{AddAssign, Div, DivAssign, MulAssign, SubAssign};
@@ -10,6 +11,8 @@ use core::ops::{AddAssign, Div, DivAssign, MulAssign, SubAssign};
 pub use decimal::ParseDoubleDoubleError;
 pub use double_double::DoubleDouble;
 pub use number::{Number, Scalar};
+pub use ranged::Ranged;
+pub(crate) use ranged::underflows;
 
 /// A real number type: `f64`, `f32` or [`DoubleDouble`]. The trait is sealed.
 ///

@@ -34,17 +34,25 @@ pub trait Number:
     fn lanes_mut(&mut self) -> &mut [Self::Element];
     /// `self * factor + addend`, with the same bits on every instruction set.
     fn fma(self, factor: Self, addend: Self) -> Self;
-    /// The larger of `self` and `|other|`.
-    fn max_magnitude(self, other: Self) -> Self;
+    /// The absolute value.
+    fn magnitude(self) -> Self;
+    /// `other` if that is larger, and otherwise `self`, also if `other` is NaN.
+    fn larger(self, other: Self) -> Self;
     /// Whether every lane is finite.
     fn all_finite(self) -> bool;
     /// Runs `work` in a function of its own, compiled for this number's instruction set.
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R;
 
+    /// The nearest number to `value` in every lane.
+    #[inline(always)]
+    fn nearest(self, value: DoubleDouble) -> Self {
+        self.splat(Self::Element::rounded(value))
+    }
+
     /// The constant `hi + lo` in every lane.
     #[inline(always)]
     fn constant(self, hi: f64, lo: f64) -> Self {
-        self.splat(Self::Element::rounded(DoubleDouble::from_parts(hi, lo)))
+        self.nearest(DoubleDouble::from_parts(hi, lo))
     }
 
     /// The first `LANES` of `values`.
@@ -65,6 +73,10 @@ pub trait Number:
 pub trait Scalar: Sized {
     /// The name that checkpoints record.
     const TYPE_NAME: &'static str;
+    /// The smallest positive number that is not subnormal.
+    const SMALLEST: f64;
+    /// A scalar with at least these digits, and the range of `f64`.
+    type Long: Real;
 
     /// The widest vector of this scalar on `simd`.
     fn wide<S: Simd>(simd: S) -> impl Number<Element = Self>;
@@ -97,9 +109,12 @@ macro_rules! one_lane {
                 $fma(self, factor, addend)
             }
             #[inline(always)]
-            fn max_magnitude(self, other: Self) -> Self {
-                let size = Real::abs(other);
-                if size > self { size } else { self }
+            fn magnitude(self) -> Self {
+                Real::abs(self)
+            }
+            #[inline(always)]
+            fn larger(self, other: Self) -> Self {
+                if other > self { other } else { self }
             }
             #[inline(always)]
             fn all_finite(self) -> bool {
@@ -128,6 +143,8 @@ macro_rules! primitive_scalar {
     ($float:ident, $wide:ident, $narrow:ident) => {
         impl Scalar for $float {
             const TYPE_NAME: &'static str = stringify!($float);
+            const SMALLEST: f64 = $float::MIN_POSITIVE as f64;
+            type Long = f64;
 
             #[inline(always)]
             fn wide<S: Simd>(simd: S) -> impl Number<Element = Self> {
@@ -149,6 +166,8 @@ primitive_scalar!(f32, f32s, f32x4);
 
 impl Scalar for DoubleDouble {
     const TYPE_NAME: &'static str = "DoubleDouble";
+    const SMALLEST: f64 = f64::MIN_POSITIVE;
+    type Long = Self;
 
     #[inline(always)]
     fn wide<S: Simd>(_: S) -> impl Number<Element = Self> {

@@ -61,9 +61,12 @@ impl<S: Simd, F: SimdFloat<S, Element: Real>> Number for Vector<S, F> {
         Self::new(self.0.mul_add_precise(factor.0, addend.0))
     }
     #[inline(always)]
-    fn max_magnitude(self, other: Self) -> Self {
-        let size = other.0.abs();
-        Self::new(size.simd_gt(self.0).select(size, self.0))
+    fn magnitude(self) -> Self {
+        Self::new(self.0.abs())
+    }
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        Self::new(other.0.simd_gt(self.0).select(other.0, self.0))
     }
     #[inline(always)]
     fn all_finite(self) -> bool {

@@ -93,6 +93,7 @@ where
 {
     type Class = ArbitraryForce;
     type Plan = ();
+    const FORMULA: [u64; 2] = [0, if DRIVEN { 2 } else { 0 }];
 
     fn plan(&self, q_len: usize, p_len: usize) -> Result<(), Error> {
         Error::check_lengths(D, q_len, p_len)

@@ -7,7 +7,7 @@ use std::{fmt, vec};
 use crate::Error;
 use crate::class::Degree;
 use crate::field::{Field, SliceFlows};
-use crate::scalar::{Number, Real};
+use crate::scalar::{DoubleDouble, Number, Real};
 use crate::sequence::{Sequence, Span};
 use crate::simd::{Aligned, Job, on_wide};
 use crate::system::{Autonomous, Energy, Engine, HasField, or_panic};
@@ -277,12 +277,12 @@ impl<const DEGREE: u32, T: Real> Engine<T> for Dense<DEGREE, T> {
         SliceFlows::play::<M>(field, (), [q, p, &mut plan.impulse], span);
     }
 
-    fn visit_parameters(&self, visit: &mut dyn FnMut(T)) {
+    fn visit_parameters(&self, visit: &mut dyn FnMut(DoubleDouble)) {
         // The padding is left out, so that checkpoints do not depend on it.
         for row in self.force.chunks_exact(self.width) {
             row[..self.euler.len()]
                 .iter()
-                .for_each(|&coefficient| visit(coefficient));
+                .for_each(|&coefficient| visit(coefficient.into()));
         }
     }
 }

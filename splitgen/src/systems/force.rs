@@ -2,10 +2,11 @@
 
 use crate::Error;
 use crate::class::ArbitraryForce;
+use crate::energy::Energies;
 use crate::field::{Field, SliceFlows};
-use crate::scalar::Real;
+use crate::scalar::{DoubleDouble, Real};
 use crate::sequence::{Sequence, Span};
-use crate::system::{Autonomous, Engine, HasField};
+use crate::system::{Autonomous, Energy, Engine, HasField};
 
 /// The system `m q'' = F(q)`, for every method of class rkn or general.
 ///
@@ -56,7 +57,7 @@ pub struct ForceBuffer<T> {
 }
 
 impl<T: Real> ForceBuffer<T> {
-    fn new(len: usize) -> Result<Self, Error> {
+    pub(crate) fn new(len: usize) -> Result<Self, Error> {
         Error::require(
             cfg!(feature = "std") || len <= ON_STACK,
             "a `Force` on more than 32 coordinates needs the `std` feature; or use `force_fn`",
@@ -68,7 +69,7 @@ impl<T: Real> ForceBuffer<T> {
         })
     }
 
-    fn get(&mut self, len: usize) -> &mut [T] {
+    pub(crate) fn get(&mut self, len: usize) -> &mut [T] {
         #[cfg(feature = "std")]
         if len > ON_STACK {
             return &mut self.long;
@@ -102,6 +103,22 @@ impl<F: Force> Engine<F::Real> for F {
     ) {
         let buffer = plan.get(q.len());
         SliceFlows::play::<M>(HandWritten(self), (), [q, p, buffer], span);
+    }
+
+    fn visit_layout(&self, len: usize, visit: &mut dyn FnMut(DoubleDouble)) {
+        // With unit masses it may well be the same system as a closure.
+        if (0..len).any(|index| self.mass(index) != Real::ONE) {
+            (0..len).for_each(|index| visit(self.mass(index).into()));
+        }
+    }
+
+    fn energies(&self, _: &mut Self::Plan, q: &[F::Real], p: &[F::Real]) -> Energies<F::Real>
+    where
+        Self: Energy<F::Real>,
+    {
+        Energies::with_masses(self.energy(q, p), p, |index| {
+            HandWritten(self).inverse_mass(index)
+        })
     }
 }
 

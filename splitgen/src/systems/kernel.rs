@@ -4,8 +4,9 @@ use core::marker::PhantomData;
 
 use super::look_ahead::{self, SmallField};
 use crate::Error;
+use crate::energy::Energies;
 use crate::field::{Curvature, Field};
-use crate::scalar::{DoubleDouble, Number, Real};
+use crate::scalar::{DoubleDouble, Number, Real, underflows};
 use crate::sequence::{Sequence, Span};
 use crate::simd::{self, Job};
 
@@ -26,15 +27,19 @@ impl<V: Number, const N: usize> Table<V> for [V; N] {
 pub trait Derived {
     /// The values that depend on the parameters alone.
     type Constants<V: Number>: Table<V>;
+    /// Those of them that are multiplied by a duration before they meet the state.
+    const RATES: &'static [usize];
+    /// Whether the potential depends on time.
+    const IS_DRIVEN: bool;
 
     /// Computes them.
     fn constants<T: Real>(&self) -> Self::Constants<T>;
 }
 
-/// A field of the user's struct, as a `T`.
+/// A field of the user's struct, exactly.
 #[inline(always)]
-pub fn parameter<T: Real, P: Parameter>(field: &P) -> T {
-    T::rounded(field.value())
+pub fn parameter<P: Parameter>(field: &P) -> DoubleDouble {
+    field.value()
 }
 
 /// A type that a field named in a formula may have.
@@ -68,12 +73,35 @@ pub(crate) fn splat_constants<S: Derived, V: Number>(
     wide
 }
 
+/// How an error names a constant.
+pub(crate) const COEFFICIENT: &str = "a coefficient of the potential (look for a field that is not \
+    finite, a zero divisor, or a product of fields beyond the range of the scalar, which `(x/l)^4` \
+    in place of `x^4/l^4` avoids)";
+
 pub(crate) fn check_constants<T: Real>(constants: &[T]) -> Result<(), Error> {
-    let what =
-        "a coefficient of the potential (look for a field that is not finite, or a zero divisor)";
     constants
         .iter()
-        .try_for_each(|&constant| Error::check_finite(what, constant))
+        .try_for_each(|&constant| Error::check_finite(COEFFICIENT, constant))
+}
+
+/// Checks the products of `h` with the constants in `RATES` and with `inverse_masses`.
+#[inline]
+pub(crate) fn check_rates<S: Derived, T: Real>(
+    constants: &S::Constants<T>,
+    inverse_masses: &[T],
+    h: T,
+) -> Result<(), Error> {
+    let fits = |&rate: &T| {
+        let is_lost =
+            rate != T::ZERO && h != T::ZERO && underflows::<T>(rate.to_f64() * h.to_f64());
+        (rate * h).is_finite() && !is_lost
+    };
+    let rates = S::RATES.iter().map(|&slot| &constants.as_ref()[slot]);
+    Error::require(
+        rates.chain(inverse_masses).all(fits),
+        "the step size times a coefficient of the potential, or over a mass, is beyond the range \
+         of the scalar; write powers as `(x/l)^4`, change the units, or use `f64`",
+    )
 }
 
 /// Straight-line code for a potential in `D` variables. Throughout, `k` holds the constants, `c` is
@@ -88,8 +116,8 @@ pub trait Kernel<const D: usize>: Derived + Sized {
 
     /// `1 / m` of each coordinate.
     fn inverse_masses<V: Number>(k: &Self::Constants<V>, like: V) -> [V; D];
-    /// `V(t, q)`.
-    fn value<V: Number>(k: &Self::Constants<V>, t: V, q: &[V; D]) -> V;
+    /// The terms of `V(t, q)` that depend on the state, and the others.
+    fn value<V: Number>(k: &Self::Constants<V>, t: V, q: &[V; D]) -> [V; 2];
     /// `c F(t, q)`, with the shortest dependency chains.
     fn impulse<V: Number>(k: &Self::Constants<V>, c: V, t: V, q: &[V; D]) -> [V; D];
     /// `dp + c dF/dq dq`.
@@ -152,23 +180,27 @@ pub(crate) fn value<S: Kernel<D>, V: Number, const D: usize>(
     k: &S::Constants<V>,
     t: V,
     q: &[V; D],
-) -> V {
+) -> [V; 2] {
     inline_if_small!(t, S::value(k, t, q))
 }
 
 #[inline(always)]
-pub(crate) fn hamiltonian<S: Kernel<D>, V: Number, const D: usize>(
+pub(crate) fn energies<S: Kernel<D>, V: Number, const D: usize>(
     k: &S::Constants<V>,
     t: V,
     q: &[V; D],
     p: &[V; D],
-) -> V {
+) -> Energies<V> {
     let mut twice_kinetic = t.constant(0.0, 0.0);
     for (&p, &inverse_mass) in p.iter().zip(&S::inverse_masses(k, t)) {
         twice_kinetic = (p * inverse_mass).fma(p, twice_kinetic);
     }
-    t.constant(0.5, 0.0)
-        .fma(twice_kinetic, value::<S, V, D>(k, t, q))
+    let (half, [potential, offset]) = (t.constant(0.5, 0.0), value::<S, V, D>(k, t, q));
+    Energies {
+        varying: half.fma(twice_kinetic, potential),
+        offset,
+        kinetic: half * twice_kinetic,
+    }
 }
 
 /// The first `D` of `values`.
@@ -204,6 +236,21 @@ impl<S: Kernel<D>, T: Real, const D: usize> Bound<S, T, D> {
         }
         check_constants(constants.as_ref())?;
         Ok(Self { constants })
+    }
+
+    /// The parts of the energy, if it does not depend on time.
+    #[inline]
+    pub fn energies(&self, q: &[T], p: &[T]) -> Energies<T> {
+        simd::with_fma(
+            #[inline(always)]
+            || energies::<S, T, D>(&self.constants, T::ZERO, &head(q), &head(p)),
+        )
+    }
+
+    /// Checks that steps of this size stay in range.
+    #[inline]
+    pub fn check_step(&self, h: T) -> Result<(), Error> {
+        check_rates::<S, T>(&self.constants, &S::inverse_masses(&self.constants, h), h)
     }
 
     /// Plays `span` of the method `M`.

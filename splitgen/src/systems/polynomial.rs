@@ -9,6 +9,9 @@ use crate::system::{Autonomous, or_panic};
 /// A potential in `D` named variables, from [`#[derive(PolyPotential)]`](derive@crate::PolyPotential).
 /// The trait is sealed.
 ///
+/// These methods check nothing: a coefficient beyond the range of `T` makes them infinite or NaN, where
+/// an [`Integrator`](crate::Integrator) would name the cause.
+///
 /// ```
 /// use splitgen::prelude::*;
 ///
@@ -33,7 +36,10 @@ pub trait PolyPotential<const D: usize>: Kernel<D> {
     {
         with_fma(
             #[inline(always)]
-            || kernel::value::<Self, T, D>(&self.constants(), T::ZERO, q),
+            || {
+                let [varying, offset] = kernel::value::<Self, T, D>(&self.constants(), T::ZERO, q);
+                varying + offset
+            },
         )
     }
 
@@ -65,7 +71,7 @@ pub trait PolyPotential<const D: usize>: Kernel<D> {
     fn energy_at<T: Real>(&self, time: T, q: &[T; D], p: &[T; D]) -> T {
         with_fma(
             #[inline(always)]
-            || kernel::hamiltonian::<Self, T, D>(&self.constants(), time, q, p),
+            || kernel::energies::<Self, T, D>(&self.constants(), time, q, p).total(),
         )
     }
 }

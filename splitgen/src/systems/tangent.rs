@@ -4,7 +4,7 @@ use std::vec::Vec;
 
 use crate::Error;
 use crate::field::{Companion, Curvature, SliceFlows};
-use crate::scalar::Real;
+use crate::scalar::{DoubleDouble, Real};
 use crate::sequence::{Sequence, Span};
 use crate::system::{Autonomous, Differentiable, Engine};
 
@@ -45,7 +45,7 @@ impl<S: Autonomous> Autonomous for Tangent<S> {}
 impl<T: Real, S: Differentiable<T>> Engine<T> for Tangent<S> {
     type Class = S::Class;
     type Plan = (S::Plan, Vec<T>);
-    const FORMULA: u64 = S::FORMULA;
+    const FORMULA: [u64; 2] = S::FORMULA;
 
     fn plan(&self, q_len: usize, p_len: usize) -> Result<Self::Plan, Error> {
         let parts = self.vectors.saturating_add(1);
@@ -56,6 +56,10 @@ impl<T: Real, S: Differentiable<T>> Engine<T> for Tangent<S> {
         Error::check_length("p", q_len, p_len)?;
         let len = q_len / parts;
         Ok((self.system.plan(len, len)?, std::vec![T::ZERO; len]))
+    }
+
+    fn check_step((plan, _): &Self::Plan, h: T) -> Result<(), Error> {
+        S::check_step(plan, h)
     }
 
     fn run<M: Sequence>(
@@ -71,8 +75,12 @@ impl<T: Real, S: Differentiable<T>> Engine<T> for Tangent<S> {
         SliceFlows::play::<M>(field, Deviations { dq, dp }, [q, p, buffer], span);
     }
 
-    fn visit_parameters(&self, visit: &mut dyn FnMut(T)) {
+    fn visit_parameters(&self, visit: &mut dyn FnMut(DoubleDouble)) {
         self.system.visit_parameters(visit);
+    }
+
+    fn visit_layout(&self, _: usize, visit: &mut dyn FnMut(DoubleDouble)) {
+        visit(self.vectors.into());
     }
 }
 

@@ -59,6 +59,8 @@ where
 {
     type Class = ArbitraryFlows;
     type Plan = ();
+    const FORMULA: [u64; 2] = [0, 1];
+    const HAS_FORCE: bool = false;
 
     fn plan(&self, _: usize, _: usize) -> Result<(), Error> {
         Ok(())

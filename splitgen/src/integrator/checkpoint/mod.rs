@@ -32,7 +32,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
             method: M::NAME.to_string(),
             flows: flows::<M>(),
             scalar: T::TYPE_NAME.to_string(),
-            formula: S::FORMULA,
+            formula: S::FORMULA[0],
             parameters: self.parameter_checksum(),
             origin: words(&[orbit.grid.origin]),
             h: words(&[orbit.grid.h]),
@@ -109,7 +109,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
             format!("another method named {}, with other coefficients", M::NAME)
         } else if body.scalar != T::TYPE_NAME {
             format!("the scalar {}, not {}", body.scalar, T::TYPE_NAME)
-        } else if body.formula != S::FORMULA {
+        } else if body.formula != S::FORMULA[0] {
             "another potential, or other masses or ends".to_string()
         } else if body.parameters != self.parameter_checksum() {
             "other values of the system's parameters (change them after restoring, with `set_system`)".to_string()
@@ -124,7 +124,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     fn parameter_checksum(&self) -> u32 {
         let mut hasher = crc32fast::Hasher::new();
         self.system().visit_parameters(&mut |parameter| {
-            for word in &parameter.into().parts()[..words_per_number::<T>()] {
+            for word in &T::rounded(parameter).into().parts()[..words_per_number::<T>()] {
                 hasher.update(&word.to_le_bytes());
             }
         });

@@ -14,10 +14,11 @@ use std::vec::Vec;
 use self::block::Block;
 pub use self::site::{Boundary, Offset, Site};
 pub use self::sweep::Window;
-use super::kernel::{Derived, check_constants};
+use super::kernel::{COEFFICIENT, Derived, check_constants, check_rates};
 use crate::Error;
+use crate::energy::Energies;
 use crate::field::{Curvature, Field};
-use crate::scalar::{Number, Real, add_compensated};
+use crate::scalar::{Number, Ranged, Real, add_compensated};
 use crate::sequence::{Sequence, Span};
 use crate::simd::with_fma;
 use crate::system::or_panic;
@@ -39,16 +40,12 @@ pub trait Stencil: Derived + Sized {
     /// Checks that every parameter array has one finite entry per site.
     fn check_arrays(&self, sites: usize) -> Result<(), Error>;
     /// Hands each of the site's constants to `store`, with its number.
-    fn site_constants<T: Real>(
-        &self,
-        k: &Self::Constants<T>,
-        site: &Site,
-        store: &mut impl FnMut(usize, T),
-    );
+    fn site_constants<T: Real>(&self, site: &Site, store: &mut impl FnMut(usize, Ranged<T>));
     /// `1 / m` of one site.
     fn site_inverse_mass<T: Real>(&self, k: &Self::Constants<T>, site: &Site) -> T;
-    /// The terms of the potential that belong to one site, which may lie beyond an end.
-    fn site_energy<T: Real>(&self, k: &Self::Constants<T>, site: &Site, q: &[T]) -> T;
+    /// The terms of the potential that belong to one site, which may lie beyond an end: those that
+    /// depend on the state, and the others.
+    fn site_energy<T: Real>(&self, k: &Self::Constants<T>, site: &Site, q: &[T]) -> [T; 2];
 
     /// `1 / m` of the sites in a window.
     fn inverse_mass<V: Number>(k: &Self::Constants<V>, q: &Window<V>) -> V;
@@ -92,6 +89,12 @@ fn checked_shape<S: Stencil>(system: &S, q_len: usize, p_len: usize) -> Result<[
 /// `Energy::energy` of a lattice.
 #[track_caller]
 pub fn energy<S: Stencil, T: Real>(system: &S, q: &[T], p: &[T]) -> T {
+    energies(system, q, p).total()
+}
+
+/// `Engine::energies` of a lattice.
+#[track_caller]
+pub fn energies<S: Stencil, T: Real>(system: &S, q: &[T], p: &[T]) -> Energies<T> {
     let shape = or_panic(checked_shape(system, q.len(), p.len()));
     let k = system.constants();
     // Bonds to a fixed end belong to sites beyond it.
@@ -102,22 +105,29 @@ pub fn energy<S: Stencil, T: Real>(system: &S, q: &[T], p: &[T]) -> T {
     with_fma(
         #[inline(always)]
         || {
-            let (mut total, mut carry) = (T::ZERO, T::ZERO);
+            let (mut totals, mut carries) = ([T::ZERO; 3], [T::ZERO; 3]);
             Site::visit::<S>(
                 shape,
                 beyond,
                 #[inline(always)]
                 |site| {
                     let p = site.own_index().map_or(T::ZERO, |index| p[index]);
-                    let kinetic = T::from_f64(0.5) * p * p * system.site_inverse_mass(&k, site);
-                    add_compensated(
-                        &mut total,
-                        &mut carry,
-                        kinetic + system.site_energy(&k, site, q),
-                    );
+                    let kinetic = T::from_f64(0.5) * (p * system.site_inverse_mass(&k, site)) * p;
+                    let [potential, offset] = system.site_energy(&k, site, q);
+                    for (part, share) in [kinetic + potential, offset, kinetic]
+                        .into_iter()
+                        .enumerate()
+                    {
+                        add_compensated(&mut totals[part], &mut carries[part], share);
+                    }
                 },
             );
-            total
+            let [varying, offset, kinetic] = totals;
+            Energies {
+                varying,
+                offset,
+                kinetic,
+            }
         },
     )
 }
@@ -128,6 +138,7 @@ pub struct Lattice<S: Stencil, T: Real> {
     constants: S::Constants<T>,
     /// Each site constant for all sites, one after the other.
     site_constants: Vec<T>,
+    inverse_mass_range: [T; 2],
     whole: Option<Block<S, T>>,
     tile: Option<Block<S, T>>,
     /// Filled when the force is first wanted on its own.
@@ -141,6 +152,12 @@ impl<S: Stencil, T: Real> Lattice<S, T> {
         let constants = system.constants();
         let mut site_constants = vec![T::ZERO; S::SITE_CONSTANTS * q_len];
         let (mut index, mut masses) = (0, Ok(()));
+        let mut inverse_mass_range = [T::from_f64(f64::INFINITY), T::ZERO];
+        // The tail of a profile may vanish, but not all of it.
+        let (mut lost, mut kept) = (
+            vec![false; S::SITE_CONSTANTS],
+            vec![false; S::SITE_CONSTANTS],
+        );
         // Without site constants all sites have the same mass, and one of them will do.
         let distinct = if S::SITE_CONSTANTS == 0 {
             [1; 3]
@@ -148,26 +165,44 @@ impl<S: Stencil, T: Real> Lattice<S, T> {
             shape
         };
         Site::visit::<S>(distinct, [0; 3], |site| {
+            let inverse = system.site_inverse_mass(&constants, site);
             if masses.is_ok() {
-                masses =
-                    Error::check_inverse_mass(index, system.site_inverse_mass(&constants, site));
+                masses = Error::check_inverse_mass(index, inverse);
             }
-            system.site_constants(&constants, site, &mut |which, value| {
-                site_constants[which * q_len + index] = value
+            let [least, most] = &mut inverse_mass_range;
+            *least = if inverse < *least { inverse } else { *least };
+            *most = most.larger(inverse);
+            system.site_constants::<T>(site, &mut |which, value| {
+                let (value, is_lost) = value.rounded();
+                site_constants[which * q_len + index] = value;
+                lost[which] |= is_lost;
+                kept[which] |= !is_lost && value != T::ZERO;
             });
             index += 1;
         });
         masses?;
         check_constants(constants.as_ref())?;
         check_constants(&site_constants)?;
+        if lost.iter().zip(kept).any(|(&lost, kept)| lost && !kept) {
+            return Err(Error::NonFinite {
+                what: COEFFICIENT,
+                index: None,
+            });
+        }
         Ok(Self {
             shape,
             constants,
             site_constants,
+            inverse_mass_range,
             whole: None,
             tile: None,
             inverse_masses: Vec::new(),
         })
+    }
+
+    /// Checks that steps of this size stay in range.
+    pub fn check_step(&self, h: T) -> Result<(), Error> {
+        check_rates::<S, T>(&self.constants, &self.inverse_mass_range, h)
     }
 
     /// Plays `span` of the method `M`.

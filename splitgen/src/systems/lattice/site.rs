@@ -1,7 +1,7 @@
 //! One site and its neighbours, with the rules at the ends.
 
 use super::Stencil;
-use crate::scalar::Real;
+use crate::scalar::{DoubleDouble, Real};
 
 /// A displacement along each axis.
 pub type Offset = [isize; 3];
@@ -103,7 +103,7 @@ impl Site {
 
     /// The entry of a parameter array for a neighbour; beyond an end, that of the nearest site.
     #[inline(always)]
-    pub fn parameter<P: Real, T: Real>(&self, values: &[P], offset: Offset) -> T {
+    pub fn parameter<P: Real>(&self, values: &[P], offset: Offset) -> DoubleDouble {
         let nearest = |axis: usize| {
             let end = if self.position[axis] + offset[axis] < 0 {
                 0
@@ -115,12 +115,12 @@ impl Site {
         let index = self
             .index(offset)
             .unwrap_or_else(|| self.flatten([0, 1, 2].map(nearest)));
-        T::rounded(values[index].into())
+        values[index].into()
     }
 
     /// 1 if a term on these neighbours exists, else 0. It must touch a real site and cross no free end.
     #[inline(always)]
-    pub fn presence<T: Real>(&self, offsets: &[Offset]) -> T {
+    pub fn presence(&self, offsets: &[Offset]) -> DoubleDouble {
         let crosses_free_end = |&offset: &Offset| {
             (0..3).any(|axis| {
                 self.boundaries[axis] == Boundary::Free && self.along(axis, offset).is_none()
@@ -129,6 +129,6 @@ impl Site {
         let exists = self.interior
             || (offsets.iter().any(|&offset| self.index(offset).is_some())
                 && !offsets.iter().any(crosses_free_end));
-        if exists { T::ONE } else { T::ZERO }
+        u8::from(exists).into()
     }
 }

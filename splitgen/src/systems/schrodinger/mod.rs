@@ -16,6 +16,8 @@ use self::propagator::Propagator;
 use super::kernel::Bound;
 use super::polynomial::PolyPotential;
 use crate::Error;
+use crate::energy::Energies;
+use crate::scalar::DoubleDouble;
 use crate::sequence::{Sequence, Span};
 use crate::system::{Autonomous, Energy, Engine, or_panic};
 
@@ -48,7 +50,7 @@ pub struct Schrodinger<S, const D: usize> {
     kinetic: Vec<f64>,
     fourier: Fourier,
     /// The parameters and masses of the potential.
-    parameters: Vec<f64>,
+    parameters: Vec<DoubleDouble>,
     class: PhantomData<fn() -> S>,
 }
 
@@ -174,6 +176,12 @@ impl<S, const D: usize> Schrodinger<S, D> {
 impl<S, const D: usize> Energy for Schrodinger<S, D> {
     /// `∫ ψ* H ψ`, which is the expected energy when the norm is 1.
     fn energy(&self, re: &[f64], im: &[f64]) -> f64 {
+        self.expected_energies(re, im).total()
+    }
+}
+
+impl<S, const D: usize> Schrodinger<S, D> {
+    fn expected_energies(&self, re: &[f64], im: &[f64]) -> Energies<f64> {
         or_panic(Error::check_lengths(
             self.potential.len(),
             re.len(),
@@ -192,7 +200,12 @@ impl<S, const D: usize> Energy for Schrodinger<S, D> {
             .collect();
         let potential = weighted(&psi, &self.potential);
         self.fourier.forward(&mut psi, &mut self.fourier.scratch());
-        self.cell_volume() * (potential + weighted(&psi, &self.kinetic) / psi.len() as f64)
+        let kinetic = weighted(&psi, &self.kinetic) / psi.len() as f64;
+        Energies {
+            varying: self.cell_volume() * (potential + kinetic),
+            offset: 0.0,
+            kinetic: self.cell_volume() * kinetic,
+        }
     }
 }
 
@@ -201,7 +214,8 @@ impl<S, const D: usize> Autonomous for Schrodinger<S, D> {}
 impl<S: Engine<f64>, const D: usize> Engine<f64> for Schrodinger<S, D> {
     type Class = S::Class;
     type Plan = Propagator;
-    const FORMULA: u64 = S::FORMULA;
+    const FORMULA: [u64; 2] = S::FORMULA;
+    const HAS_FORCE: bool = false;
 
     fn plan(&self, q_len: usize, p_len: usize) -> Result<Propagator, Error> {
         Error::check_lengths(self.potential.len(), q_len, p_len)?;
@@ -224,11 +238,15 @@ impl<S: Engine<f64>, const D: usize> Engine<f64> for Schrodinger<S, D> {
         );
     }
 
-    fn visit_parameters(&self, visit: &mut dyn FnMut(f64)) {
+    fn energies(&self, _: &mut Propagator, re: &[f64], im: &[f64]) -> Energies<f64> {
+        self.expected_energies(re, im)
+    }
+
+    fn visit_parameters(&self, visit: &mut dyn FnMut(DoubleDouble)) {
         let axes = self
             .axes
             .iter()
-            .flat_map(|(range, points)| [range.start, range.end, *points as f64]);
+            .flat_map(|(range, points)| [range.start, range.end, *points as f64].map(Into::into));
         self.parameters.iter().copied().chain(axes).for_each(visit);
     }
 }

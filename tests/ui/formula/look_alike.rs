@@ -1,0 +1,7 @@
+use splitgen::prelude::*;
+
+#[derive(PolyPotential)]
+#[potential(vars(φ), v = "ϕ^4")]
+struct Well;
+
+fn main() {}
