@@ -59,7 +59,8 @@ pub use splitgen_macros::splitgen;
 /// A formula has `+ - * /`, `^` or `**` with a whole exponent, and brackets. Numbers are exact, so `1/3`
 /// and `0.1` keep their digits in any scalar. Other names are fields of the struct, which may also be
 /// divisors. A field is a [`Real`](crate::Real) or an integer; one with a subscript is a `Vec`, array
-/// or slice of reals, with an entry per site. Brackets are evaluated as written, never expanded.
+/// or slice of reals, with an entry per site. Brackets are never expanded, and keep the
+/// digits and the range of what was written.
 ///
 /// Beyond a `fixed` end the field is zero, and every term that touches a real site counts. At a `free`
 /// end, terms that would reach beyond it are dropped. Beyond either, a parameter array repeats its

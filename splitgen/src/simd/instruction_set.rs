@@ -7,7 +7,8 @@ use crate::Error;
 
 /// The instructions that the integrators run on, found at run time.
 ///
-/// Every set gives the same bits, so the choice affects speed alone.
+/// Every set gives the same bits, so the choice affects speed alone. Wave functions are the
+/// exception: rustfft picks its own algorithm for the processor, whatever is selected here.
 ///
 /// ```
 /// println!("running on {}", splitgen::InstructionSet::current());

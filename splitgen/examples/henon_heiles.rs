@@ -1,4 +1,5 @@
-//! The Hénon–Heiles orbit of the paper with CA12, and then 10,000 orbits on SIMD lanes and all cores.
+//! The Hénon–Heiles orbit of the paper with CA12, and then 10,000 orbits on SIMD lanes and, with the
+//! `threads` feature, all cores.
 
 use std::time::Instant;
 
@@ -22,11 +23,7 @@ fn main() -> Result<(), Error> {
     let (q, p, h) = ([0.25, 0.0], [0.0, 0.125], END / STEPS as f64);
     let stages = (STEPS * CA12::STAGES) as f64;
     println!("{} (order {}), h = {h}, t = {END}", CA12::NAME, CA12::ORDER);
-    println!(
-        "instruction set: {}, threads: {}",
-        InstructionSet::current(),
-        rayon::current_num_threads()
-    );
+    println!("instruction set: {}", InstructionSet::current());
 
     let errors = Integrator::new(CA12, system, q, p, h)?.track_energy(END, 1)?;
     let mut run = Integrator::new(CA12, system, q, p, h)?;
