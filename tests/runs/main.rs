@@ -1,7 +1,6 @@
 //! The drivers: one orbit, many orbits, chaos indicators and files.
 
 mod chaos;
-mod checkpoints;
 #[path = "../common/mod.rs"]
 mod common;
 mod ensembles;
@@ -9,7 +8,6 @@ mod events;
 mod faults;
 mod integrator;
 mod memory;
-mod output;
 
 use splitgen::{Integrates, Integrator, Sample};
 

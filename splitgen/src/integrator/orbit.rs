@@ -200,6 +200,26 @@ impl<T: Real, Q: State<Real = T>> Orbit<Q> {
         self.steps -= steps;
     }
 
+    /// Lets `fill` overwrite an open and a shown state, with no further copy. If it fails, the orbit
+    /// is as it was.
+    #[cfg(feature = "serde")]
+    pub(super) fn refill<S: Engine<T>, E>(
+        &mut self,
+        stepper: &mut Stepper<S, Q>,
+        fill: impl FnOnce(&mut Point<Q>, &mut Point<Q>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let filled = fill(&mut self.saved, &mut self.shown);
+        if filled.is_ok() {
+            core::mem::swap(&mut self.open, &mut self.saved);
+        } else {
+            // `advance_to` may have moved the clock by a rounding error, which showing would undo.
+            let time = self.time;
+            self.try_show(stepper, self.overhang);
+            self.time = time;
+        }
+        filled
+    }
+
     /// Goes on to the grid point `target`, or to the last one before it with a finite state.
     #[inline]
     pub(super) fn advance_to_step<S: Engine<T>>(

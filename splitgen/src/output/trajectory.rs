@@ -1,26 +1,25 @@
-use std::format;
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
 use std::path::Path;
+use std::sync::{Arc, Mutex};
 
-use super::atomic::AtomicFile;
+use super::cut::Moment;
+use super::format::Format;
+use super::resume;
+use super::rows::{Rows, Shared, lock};
+use super::seam::Seam;
+use super::sink::Sink;
 use crate::scalar::Real;
 use crate::state::State;
 use crate::{Error, Sample};
-
-/// A `.npy` header of this size has room for any number of rows, so it can be rewritten in place.
-const NPY_HEADER: usize = 128;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Format {
-    Csv,
-    Npy,
-}
 
 /// Streams samples to a file in constant memory, one row `t, q…, p…` each.
 ///
 /// Rows go to a `.part` file beside the target, which replaces the target at the end. If a write
 /// fails, an earlier file stays as it was. If the writer is dropped early, as when an orbit escapes,
-/// the rows so far are kept, as a whole file.
+/// the rows so far are kept, as a whole file. Links are followed, and a pipe, a device or a descriptor
+/// is added to.
+///
+/// There is nothing to flush: a checkpoint first puts the rows of every open file on the disk.
 ///
 /// ```
 /// use splitgen::{TrajectoryWriter, prelude::*};
@@ -38,11 +37,8 @@ enum Format {
 /// ```
 #[derive(Debug)]
 pub struct TrajectoryWriter {
-    file: AtomicFile,
-    format: Format,
-    rows: u64,
-    /// The lengths of `q` and `p` in the first row.
-    lengths: Option<[usize; 2]>,
+    rows: Arc<Shared>,
+    seam: Option<Seam>,
     /// Whether the caller has seen the file's fate.
     settled: bool,
 }
@@ -53,7 +49,7 @@ impl TrajectoryWriter {
     /// # Errors
     /// If the file cannot be created.
     pub fn csv(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::create(path.as_ref(), Format::Csv)
+        Self::create(path.as_ref(), Format::CSV)
     }
 
     /// A two-dimensional NumPy array of `float64`, to which a double-double is rounded.
@@ -61,88 +57,121 @@ impl TrajectoryWriter {
     /// # Errors
     /// If the file cannot be created.
     pub fn npy(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let mut writer = Self::create(path.as_ref(), Format::Npy)?;
-        writer.write_with(|file| write_npy_header(file, 0, 0))?;
-        Ok(writer)
+        Self::create(path.as_ref(), Format::Npy)
+    }
+
+    /// Goes on with a CSV file in place: keeps its rows up to `time` and drops the rest, or starts
+    /// the file if there is none.
+    ///
+    /// Pass the run's own `time()`, after `restore`. A first sample that repeats the last row kept is
+    /// not written again. If a killed [`csv`](Self::csv) writer left a `.part` file that is newer
+    /// than the file at `path`, it takes that file's place.
+    ///
+    /// ```
+    /// use splitgen::{TrajectoryWriter, prelude::*};
+    /// # splitgen!(method = "NB6");
+    /// # let path = std::env::temp_dir().join(format!("resumed-{}.csv", std::process::id()));
+    ///
+    /// let mut run = Integrator::new(NB6, force_fn(|[x]: [f64; 1]| [-x.sin()]), [1.0], [0.0], 0.1)?;
+    /// for _job in 0..2 {
+    ///     let mut file = TrajectoryWriter::resume_csv(&path, run.time())?;
+    ///     file.write(&run.sample())?;
+    ///     for sample in run.every(10).take(100) {
+    ///         file.write(&sample?)?;
+    ///     }
+    ///     file.finish()?;
+    /// }
+    /// // The header, the start and 200 samples.
+    /// assert_eq!(std::fs::read_to_string(&path)?.lines().count(), 202);
+    /// # std::fs::remove_file(path)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `time` is not finite, or the file cannot be opened, is not a trajectory of this format, has
+    /// times that turn round, is being resumed by another writer, or has contents and is reached
+    /// through a descriptor. The file is then unchanged.
+    pub fn resume_csv(path: impl AsRef<Path>, time: impl Real) -> Result<Self, Error> {
+        Self::resume(path.as_ref(), Format::CSV, time)
+    }
+
+    /// As [`resume_csv`](Self::resume_csv), for the format of [`npy`](Self::npy).
+    ///
+    /// # Errors
+    /// As [`resume_csv`](Self::resume_csv).
+    pub fn resume_npy(path: impl AsRef<Path>, time: impl Real) -> Result<Self, Error> {
+        Self::resume(path.as_ref(), Format::Npy, time)
     }
 
     fn create(path: &Path, format: Format) -> Result<Self, Error> {
-        Ok(Self {
-            file: AtomicFile::create(path)?,
-            format,
-            rows: 0,
-            lengths: None,
+        let rows = Sink::create(path).and_then(|sink| Rows::new(path, sink, format.empty(), None));
+        Ok(Self::new(
+            rows.map_err(|cause| Error::io(path, &cause))?,
+            None,
+        ))
+    }
+
+    fn resume(path: &Path, format: Format, time: impl Real) -> Result<Self, Error> {
+        Error::check_finite("the time", time)?;
+        let opened = resume::open(path, format, Moment::new(format, time));
+        let (rows, seam) = opened.map_err(|cause| Error::io(path, &cause))?;
+        Ok(Self::new(rows, seam))
+    }
+
+    fn new(rows: Rows, seam: Option<Seam>) -> Self {
+        let rows = Arc::new(Mutex::new(Some(rows)));
+        #[cfg(feature = "serde")]
+        super::registry::register(&rows);
+        Self {
+            rows,
+            seam,
             settled: false,
-        })
+        }
     }
 
     /// Appends one row.
     ///
     /// # Errors
-    /// If the write fails, or the sample's size differs from the first one's.
+    /// If the write fails, or the sample's size differs from the first row's.
     pub fn write<Q: State>(&mut self, sample: &Sample<Q>) -> Result<(), Error> {
-        let (q, p) = (sample.q.as_ref(), sample.p.as_ref());
-        let [q_len, p_len] = *self.lengths.get_or_insert([q.len(), p.len()]);
-        Error::check_length("q", q_len, q.len())?;
-        Error::check_length("p", p_len, p.len())?;
-        let (format, first) = (self.format, self.rows == 0);
-        self.write_with(|file| match format {
-            Format::Csv => {
-                if first {
-                    write!(file, "t")?;
-                    (0..q_len).try_for_each(|i| write!(file, ",q{i}"))?;
-                    (0..p_len).try_for_each(|i| write!(file, ",p{i}"))?;
-                    writeln!(file)?;
-                }
-                write!(file, "{:?}", sample.time)?;
-                q.iter()
-                    .chain(p)
-                    .try_for_each(|value| write!(file, ",{value:?}"))?;
-                writeln!(file)
-            }
-            Format::Npy => {
-                let mut row = std::iter::once(&sample.time).chain(q).chain(p);
-                row.try_for_each(|value| file.write_all(&value.to_f64().to_le_bytes()))
-            }
-        })?;
-        self.rows += 1;
-        Ok(())
+        self.write_row(sample.time, [sample.q.as_ref(), sample.p.as_ref()])
+            .inspect_err(|error| self.settled |= matches!(error, Error::Io { .. }))
     }
 
-    /// Completes the file and gives it its name.
+    fn write_row<T: Real>(&mut self, time: T, [q, p]: [&[T]; 2]) -> Result<(), Error> {
+        let mut rows = lock(&self.rows);
+        let rows = rows
+            .as_mut()
+            .expect("the file is open until the writer ends");
+        if let Some(seam) = self.seam.as_mut().filter(|seam| !seam.is_closed())
+            && !seam.admit(rows, time, [q, p])?
+        {
+            return Ok(());
+        }
+        rows.check_lengths(q.len(), p.len())?;
+        rows.push(time, [q, p])
+    }
+
+    /// Completes the file, puts it on the disk and gives it its name.
     ///
     /// # Errors
     /// If this or an earlier write failed.
-    pub fn finish(mut self) -> Result<(), Error> {
-        self.complete()
-    }
-
-    fn write_with(
-        &mut self,
-        write: impl FnOnce(&mut io::BufWriter<std::fs::File>) -> io::Result<()>,
-    ) -> Result<(), Error> {
-        self.file
-            .write_with(write)
-            .inspect_err(|_| self.settled = true)
-    }
-
-    fn complete(&mut self) -> Result<(), Error> {
-        self.settled = true;
-        if self.format == Format::Npy {
-            let (rows, columns) = (self.rows, self.lengths.map_or(0, |[q, p]| 1 + q + p));
-            self.write_with(|file| write_npy_header(file, rows, columns))?;
-        }
-        self.file.commit()
+    pub fn finish(self) -> Result<(), Error> {
+        // The lock is held to the end, so that no checkpoint overtakes the last rows.
+        lock(&self.rows).take().map_or(Ok(()), Rows::commit)
     }
 }
 
 impl Drop for TrajectoryWriter {
     fn drop(&mut self) {
+        let mut open = lock(&self.rows);
         // With no rows there is nothing to keep, and an earlier file is worth more.
-        if !self.settled
-            && self.rows > 0
-            && let Err(error) = self.complete()
+        if let Some(rows) = open.take()
+            && !self.settled
+            && rows.count() > 0
+            && let Err(error) = rows.commit()
         {
+            drop(open);
             // `eprintln!` would panic if standard error were the pipe that has closed.
             let _ = writeln!(
                 io::stderr(),
@@ -150,15 +179,4 @@ impl Drop for TrajectoryWriter {
             );
         }
     }
-}
-
-fn write_npy_header(file: &mut (impl Write + Seek), rows: u64, columns: usize) -> io::Result<()> {
-    let magic = b"\x93NUMPY\x01\x00";
-    let text_len = NPY_HEADER - magic.len() - size_of::<u16>();
-    let text =
-        format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
-    file.rewind()?;
-    file.write_all(magic)?;
-    file.write_all(&(text_len as u16).to_le_bytes())?;
-    writeln!(file, "{text:width$}", width = text_len - 1)
 }

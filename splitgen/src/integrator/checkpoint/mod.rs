@@ -1,50 +1,55 @@
 //! Saving a run, and resuming it with the same bits.
 
 mod format;
+mod identity;
 
+use std::fs::File;
+use std::io::BufReader;
 use std::path::Path;
-use std::string::{String, ToString};
-use std::vec::Vec;
-use std::{format, fs};
+use std::string::ToString;
 
-use self::format::{Body, StoredPoint, Words};
+use self::format::{Clock, Failure, Identity, Lists, Metadata, Reader};
 use super::Integrator;
-use super::orbit::Point;
 use crate::Error;
 use crate::method::Method;
-use crate::output::AtomicFile;
-use crate::scalar::{DoubleDouble, Real};
-use crate::sequence::{Flows, Span, Weight};
+use crate::output::{Sink, sync_trajectories};
+use crate::scalar::Real;
+use crate::sequence::Grid;
 use crate::state::State;
 use crate::system::System;
-
-/// Refining a table moves its coefficients by less than this, and leaves it the same method.
-const SAME_COEFFICIENT: f64 = 1e-11;
 
 impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// Writes a checkpoint. An earlier file at `path` is replaced only once the new one is whole.
     ///
+    /// First it puts the rows of every open [`TrajectoryWriter`](crate::TrajectoryWriter) file on the
+    /// disk, so that a job resumed from the checkpoint finds them all.
+    ///
     /// # Errors
-    /// If the file cannot be written.
+    /// If the file cannot be written, or an open trajectory file cannot.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let orbit = &self.orbit;
-        let body = Body {
-            method: M::NAME.to_string(),
-            flows: flows::<M>(),
-            scalar: T::TYPE_NAME.to_string(),
-            formula: S::FORMULA,
-            parameters: self.parameter_checksum(),
-            origin: words(&[orbit.grid.origin]),
-            h: words(&[orbit.grid.h]),
-            steps: orbit.steps,
-            overhang: words(&[orbit.overhang]),
-            time: words(&[orbit.time]),
-            shown: stored(&orbit.shown),
-            open: stored(&orbit.open),
+        let (path, orbit) = (path.as_ref(), &self.orbit);
+        sync_trajectories()?;
+        let metadata = Metadata {
+            identity: self.identity(format::VERSION),
+            clock: Clock {
+                origin: orbit.grid.origin.into(),
+                h: orbit.grid.h.into(),
+                steps: orbit.steps,
+                overhang: orbit.overhang.into(),
+                time: orbit.time.into(),
+            },
         };
-        let mut file = AtomicFile::create(path.as_ref())?;
-        file.write_with(|file| body.write(file))?;
-        file.commit()
+        let carries = orbit.open.compensation.as_ref();
+        let lists = Lists {
+            open: [&orbit.open.q, &orbit.open.p].map(Q::as_ref),
+            carries: carries.map(|[q, p, _]| [q, p].map(Q::as_ref)),
+            shown: [&orbit.shown.q, &orbit.shown.p].map(Q::as_ref),
+        };
+        let written = Sink::create(path).and_then(|mut sink| {
+            format::write(&mut sink, &metadata, lists)?;
+            sink.commit()
+        });
+        written.map_err(|cause| Error::io(path, &cause))
     }
 
     /// Takes the state, time and step size from a checkpoint, and goes on exactly as the saved run would.
@@ -71,141 +76,40 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// summation, derived formula or parameter values. The run is then unchanged.
     pub fn restore(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        let bytes = fs::read(path).map_err(|cause| Error::io(path, &cause))?;
-        let restored = Body::parse(&bytes).and_then(|body| self.restore_from(&body));
-        restored.map_err(|reason| Error::Checkpoint {
-            path: path.into(),
-            reason,
+        self.restore_from(path).map_err(|failure| match failure {
+            Failure::Io(cause) => Error::io(path, &cause),
+            Failure::Refused(reason) => Error::Checkpoint {
+                path: path.into(),
+                reason,
+            },
         })
     }
 
-    fn restore_from(&mut self, body: &Body) -> Result<(), String> {
-        self.check_same_run(body)?;
-        let mut orbit = self.orbit.clone();
-        fill_point(&mut orbit.shown, &body.shown)?;
-        fill_point(&mut orbit.open, &body.open)?;
-        for (number, words) in [
-            (&mut orbit.grid.origin, &body.origin),
-            (&mut orbit.grid.h, &body.h),
-            (&mut orbit.overhang, &body.overhang),
-            (&mut orbit.time, &body.time),
-        ] {
-            fill(core::slice::from_mut(number), words)?;
-        }
-        Error::check_step(orbit.grid.h).map_err(|error| error.to_string())?;
-        orbit.steps = body.steps;
-        self.orbit = orbit;
+    fn restore_from(&mut self, path: &Path) -> Result<(), Failure> {
+        let mut input = BufReader::new(File::open(path)?);
+        let reader = Reader::new(&mut input)?;
+        identity::check_same(&reader.metadata.identity, &self.identity(reader.version))?;
+        let clock = reader.metadata.clock;
+        let (origin, h) = (T::rounded(clock.origin), T::rounded(clock.h));
+        Error::check_step(h).map_err(|error| Failure::Refused(error.to_string()))?;
+
+        self.orbit.refill(&mut self.stepper, |open, shown| {
+            let carries = open.compensation.as_mut();
+            reader.read(Lists {
+                open: [&mut open.q, &mut open.p].map(Q::as_mut),
+                carries: carries.map(|[q, p, _]| [q, p].map(Q::as_mut)),
+                shown: [&mut shown.q, &mut shown.p].map(Q::as_mut),
+            })
+        })?;
+        let orbit = &mut self.orbit;
+        (orbit.grid, orbit.steps) = (Grid { origin, h }, clock.steps);
+        (orbit.overhang, orbit.time) = (T::rounded(clock.overhang), T::rounded(clock.time));
         Ok(())
     }
 
-    fn check_same_run(&self, body: &Body) -> Result<(), String> {
-        let ours = flows::<M>();
-        let same = |(a, b): (&(char, f64), &(char, f64))| {
-            a.0 == b.0 && (a.1 - b.1).abs() < SAME_COEFFICIENT
-        };
-        let mismatch = if body.method != M::NAME {
-            format!("the method {}, not {}", body.method, M::NAME)
-        } else if ours.len() != body.flows.len() || !ours.iter().zip(&body.flows).all(same) {
-            format!("another method named {}, with other coefficients", M::NAME)
-        } else if body.scalar != T::TYPE_NAME {
-            format!("the scalar {}, not {}", body.scalar, T::TYPE_NAME)
-        } else if body.formula != S::FORMULA {
-            "another potential, or other masses or ends".to_string()
-        } else if body.parameters != self.parameter_checksum() {
-            "other values of the system's parameters (change them after restoring, with `set_system`)".to_string()
-        } else {
-            return Ok(());
-        };
-        Err(format!(
-            "the checkpoint was written with {mismatch}; build the integrator as that run did"
-        ))
-    }
-
-    fn parameter_checksum(&self) -> u32 {
-        let mut hasher = crc32fast::Hasher::new();
-        self.system().visit_parameters(&mut |parameter| {
-            for word in &parameter.into().parts()[..words_per_number::<T>()] {
-                hasher.update(&word.to_le_bytes());
-            }
-        });
-        hasher.finalize()
-    }
-}
-
-/// The flows of one step, read by playing it.
-fn flows<M: Method>() -> Vec<(char, f64)> {
-    struct Recorder(Vec<(char, f64)>);
-    impl Flows for Recorder {
-        fn drift(&mut self, a: Weight) {
-            self.0.push(('A', a.duration(1.0)));
-        }
-        fn kick(&mut self, b: Weight) {
-            self.0.push(('B', b.duration(1.0)));
-        }
-    }
-    let mut recorder = Recorder(Vec::new());
-    Span::whole(0.0, 1.0, 1).play::<M, _>(&mut recorder);
-    recorder.0
-}
-
-fn words_per_number<T: Real>() -> usize {
-    size_of::<T>().div_ceil(size_of::<f64>())
-}
-
-fn words<T: Real>(numbers: &[T]) -> Words {
-    let split = |&number: &T| {
-        number
-            .into()
-            .parts()
-            .into_iter()
-            .take(words_per_number::<T>())
-    };
-    numbers.iter().flat_map(split).collect()
-}
-
-fn fill<T: Real>(numbers: &mut [T], words: &[f64]) -> Result<(), String> {
-    let each = words_per_number::<T>();
-    if words.len() != numbers.len() * each {
-        let (stored, ours) = (words.len() / each, numbers.len());
-        return Err(format!(
-            "the checkpoint has {stored} coordinates and this run has {ours}; they must agree"
-        ));
-    }
-    for (number, words) in numbers.iter_mut().zip(words.chunks_exact(each)) {
-        *number = T::rounded(DoubleDouble::from_parts(
-            words[0],
-            words.get(1).copied().unwrap_or(0.0),
-        ));
-    }
-    Ok(())
-}
-
-fn stored<Q: State>(point: &Point<Q>) -> StoredPoint {
-    let carries = point
-        .compensation
-        .as_ref()
-        .map(|[q, p, _]| [words(q.as_ref()), words(p.as_ref())]);
-    StoredPoint {
-        q: words(point.q.as_ref()),
-        p: words(point.p.as_ref()),
-        carries,
-    }
-}
-
-fn fill_point<Q: State>(point: &mut Point<Q>, stored: &StoredPoint) -> Result<(), String> {
-    fill(point.q.as_mut(), &stored.q)?;
-    fill(point.p.as_mut(), &stored.p)?;
-    match (&mut point.compensation, &stored.carries) {
-        (None, None) => Ok(()),
-        (Some([q, p, _]), Some([stored_q, stored_p])) => {
-            fill(q.as_mut(), stored_q).and(fill(p.as_mut(), stored_p))
-        }
-        (None, Some(_)) => {
-            Err("the checkpoint is of a compensated run; call `compensated()` first".to_string())
-        }
-        (Some(_), None) => Err(
-            "the checkpoint is not of a compensated run; call `compensated()` afterwards"
-                .to_string(),
-        ),
+    fn identity(&self, version: u64) -> Identity {
+        let open = &self.orbit.open;
+        let lengths = [open.q.as_ref().len(), open.p.as_ref().len()];
+        identity::describe::<M, S, T>(version, self.system(), lengths, open.compensation.is_some())
     }
 }

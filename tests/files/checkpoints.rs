@@ -1,7 +1,8 @@
 //! Saving and resuming.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
+use std::{env, fs};
 
 use splitgen::prelude::*;
 use splitgen::{DoubleDouble, Error, Real, State, System};
@@ -9,7 +10,7 @@ use tempfile::TempDir;
 
 use crate::common::plain::Plain;
 use crate::common::*;
-use crate::{point, start};
+use crate::{chain, point, scratch, start};
 
 fn saved<M: Method, S: System<Q::Real>, Q: State>(run: &Integrator<M, S, Q>) -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
@@ -102,8 +103,8 @@ fn version_1_files_still_open() {
         1e-14,
     );
 
-    let chain =
-        || Integrator::new(NB6, Fput { beta: 1.0 }, [0.5, 0.0, -0.25], [0.0; 3], 0.125).unwrap();
+    let (q, p) = (vec![0.5, 0.0, -0.25], vec![0.0; 3]);
+    let chain = || Integrator::new(NB6, Fput { beta: 1.0 }, &q, &p, 0.125).unwrap();
     let (mut restored, mut unbroken) = (chain(), chain());
     restored
         .restore(fixtures.join("version-1-lattice.checkpoint"))
@@ -145,17 +146,14 @@ fn another_kind_of_run_is_refused() {
         "compensated",
     );
 
-    let chain = |sites| {
-        Integrator::new(
-            NB6,
-            Fput { beta: 1.0 },
-            vec![0.0; sites],
-            vec![0.0; sites],
-            0.1,
-        )
-    };
-    let (_folder, path) = saved(&chain(4).unwrap());
-    assert_refused(chain(5).unwrap().restore(&path), "has 4 coordinates");
+    let (_folder, path) = saved(&start(PositionVerlet, PAPER, 0.1).compensated());
+    assert_refused(
+        start(PositionVerlet, PAPER, 0.1).restore(&path),
+        "call `compensated()` first",
+    );
+
+    let (_folder, path) = saved(&chain(4));
+    assert_refused(chain(5).restore(&path), "has 4 coordinates");
 }
 
 #[test]
@@ -204,34 +202,97 @@ fn another_shape_of_lattice_is_refused() {
     assert_refused(sheet([3, 2]).restore(&path), "parameters");
 }
 
+fn version_1_file() -> Vec<u8> {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    fs::read(fixtures.join("version-1-compensated.checkpoint")).unwrap()
+}
+
 #[test]
-fn a_truncated_or_corrupt_file_is_refused() {
-    let mut original = start(NB6, CHAOTIC, 0.1);
+fn a_truncated_or_corrupt_file_is_refused_and_the_run_is_unchanged() {
+    let mut original = start(NB6, CHAOTIC, 0.1).compensated();
     original.advance(7).unwrap();
     let (_folder, path) = saved(&original);
-    let whole = fs::read(&path).unwrap();
-    let mut run = start(NB6, PAPER, 0.2);
-    let before = run.sample();
-    // Only the last line break is spare.
-    for index in 0..whole.len() - 1 {
-        let mut flipped = whole.clone();
-        flipped[index] ^= 1 << (index % 8);
-        for damaged in [&whole[..index], &flipped] {
-            fs::write(&path, damaged).unwrap();
-            assert_refused(run.restore(&path), "");
+    let version_2 = fs::read(&path).unwrap();
+    // Only the last line break of version 1 is spare.
+    for whole in [&version_2, version_1_file().trim_ascii_end()] {
+        // The start, a time that only rounds to a grid point, and one between two.
+        for time in [0.0, 0.6, 0.73] {
+            let mut run = start(NB6, PAPER, 0.2).compensated();
+            run.advance_to(time).unwrap();
+            let mut untouched = run.clone();
+            for index in 0..whole.len() {
+                let mut flipped = whole.to_vec();
+                flipped[index] ^= 1 << (index % 8);
+                for damaged in [&whole[..index], &flipped] {
+                    // Truncating a file makes some file systems wait for the disk.
+                    fs::remove_file(&path).unwrap();
+                    fs::write(&path, damaged).unwrap();
+                    assert_refused(run.restore(&path), "");
+                    assert_eq!((run.sample(), run.h()), (untouched.sample(), 0.2));
+                }
+            }
+            run.advance(50).unwrap();
+            untouched.advance(50).unwrap();
+            assert_eq!(run.sample(), untouched.sample());
         }
     }
-    assert_eq!((run.sample(), run.h()), (before, 0.2));
+    fs::write(&path, [&version_2[..], b"\n"].concat()).unwrap();
+    assert_refused(original.restore(&path), "goes on after the end");
 }
 
 #[test]
 fn a_later_version_or_a_missing_file_is_explained() {
-    let mut run = start(NB6, PAPER, 0.1);
-    let (folder, path) = saved(&run);
-    let text = fs::read_to_string(&path).unwrap();
+    let mut run = start(NB6, PAPER, 0.1).compensated();
+    let (folder, path) = scratch();
+    let text = String::from_utf8(version_1_file()).unwrap();
     fs::write(&path, text.replace('\n', "\r\n")).unwrap();
     run.restore(&path).unwrap();
-    fs::write(&path, text.replace(r#""version":1"#, r#""version":2"#)).unwrap();
+    fs::write(&path, text.replace(r#""version":1"#, r#""version":3"#)).unwrap();
     assert_refused(run.restore(&path), "update splitgen");
     assert_error!(run.restore(folder.path().join("absent")), Error::Io { .. });
+}
+
+#[test]
+fn numbers_are_stored_in_their_own_width() {
+    fn check<T: Real>(bytes: fn(T) -> Vec<u8>) {
+        let [q, p] =
+            [[1, 2], [3, 4]].map(|part| part.map(|x| T::from_f64(x.into()) / T::from_f64(70.0)));
+        let mut run = Integrator::new(PositionVerlet, HENON_HEILES, q, p, T::ONE).unwrap();
+        // Before the first whole step the open state is the start.
+        run.advance_to(T::from_f64(0.5)).unwrap();
+        let (_folder, path) = saved(&run);
+        let file = fs::read(path).unwrap();
+        assert!(file.starts_with(br#"{"format":"splitgen checkpoint","version":2,"crc32":"#));
+        let numbers = file.splitn(3, |&byte| byte == b'\n').last().unwrap();
+        let expected = [q, p, *run.q(), *run.p()].into_iter().flatten();
+        let expected: Vec<u8> = expected.flat_map(bytes).collect();
+        assert_eq!(numbers[..numbers.len() - 4], expected);
+    }
+    check::<f32>(|x| x.to_le_bytes().into());
+    check::<f64>(|x| x.to_le_bytes().into());
+    check::<DoubleDouble>(|x| x.parts().map(f64::to_le_bytes).concat());
+}
+
+/// With `SITES` set and `--nocapture`, it prints the figures of docs/files.md.
+#[test]
+fn a_large_state_costs_twice_its_size_on_disk_and_little_memory() {
+    let sites = env::var("SITES").map_or(100_003, |sites| sites.parse().unwrap());
+    let (mut run, mut resumed) = (chain(sites), chain(sites));
+    run.advance(1).unwrap();
+    let ((_folder, path), state) = (scratch(), 16 * sites as u64);
+    let check = |what: &str, work: &mut dyn FnMut() -> Result<(), Error>| {
+        let clock = Instant::now();
+        let extra = allocation_counter::measure(|| work().unwrap()).bytes_max;
+        println!("{what}: {:.2?}, {extra} bytes of memory", clock.elapsed());
+        assert!(extra < state / 10);
+    };
+    check("save", &mut || run.save(&path));
+    check("restore", &mut || resumed.restore(&path));
+    let size = fs::metadata(&path).unwrap().len();
+    println!("{size} bytes on disk for {state} bytes of state");
+    assert!(size < 2 * state + 2000);
+    for _ in 0..2 {
+        assert!(resumed.q() == run.q() && resumed.p() == run.p());
+        resumed.advance(1).and(run.advance(1)).unwrap();
+    }
 }

@@ -1,0 +1,100 @@
+//! How a checkpoint recognises its run.
+
+use std::format;
+use std::string::ToString;
+use std::vec::Vec;
+
+use super::format::{Failure, Identity, words_per_number};
+use crate::method::Method;
+use crate::scalar::Real;
+use crate::sequence::{Flows, Span, Weight};
+use crate::system::System;
+
+/// Refining a table moves its coefficients by less than this, and leaves it the same method.
+const SAME_COEFFICIENT: f64 = 1e-11;
+
+/// A run as a file of the given version describes it. What version 1 records must never change.
+pub(super) fn describe<M: Method, S: System<T>, T: Real>(
+    _version: u64,
+    system: &S,
+    lengths: [usize; 2],
+    compensated: bool,
+) -> Identity {
+    Identity {
+        method: M::NAME.to_string(),
+        flows: flows::<M>(),
+        scalar: T::TYPE_NAME.to_string(),
+        formula: S::FORMULA,
+        parameters: parameter_checksum(system),
+        lengths,
+        compensated,
+    }
+}
+
+pub(super) fn check_same(stored: &Identity, ours: &Identity) -> Result<(), Failure> {
+    let same =
+        |(a, b): (&(char, f64), &(char, f64))| a.0 == b.0 && (a.1 - b.1).abs() < SAME_COEFFICIENT;
+    let written_with = |mismatch: &str| {
+        format!("was written with {mismatch}; build the integrator as that run did")
+    };
+    let mut lengths = stored.lengths.into_iter().zip(ours.lengths);
+    let reason = if stored.method != ours.method {
+        written_with(&format!(
+            "the method {}, not {}",
+            stored.method, ours.method
+        ))
+    } else if stored.flows.len() != ours.flows.len()
+        || !stored.flows.iter().zip(&ours.flows).all(same)
+    {
+        let name = &ours.method;
+        written_with(&format!(
+            "another method named {name}, with other coefficients"
+        ))
+    } else if stored.scalar != ours.scalar {
+        written_with(&format!(
+            "the scalar {}, not {}",
+            stored.scalar, ours.scalar
+        ))
+    } else if stored.formula != ours.formula {
+        written_with("another potential, or other masses or ends")
+    } else if stored.parameters != ours.parameters {
+        written_with(
+            "other values of the system's parameters (change them after restoring, with `set_system`)",
+        )
+    } else if let Some((stored, ours)) = lengths.find(|(stored, ours)| stored != ours) {
+        format!("has {stored} coordinates and this run has {ours}; they must agree")
+    } else if stored.compensated && !ours.compensated {
+        "is of a compensated run; call `compensated()` first".to_string()
+    } else if ours.compensated && !stored.compensated {
+        "is not of a compensated run; call `compensated()` afterwards".to_string()
+    } else {
+        return Ok(());
+    };
+    Err(Failure::Refused(format!("the checkpoint {reason}")))
+}
+
+fn parameter_checksum<T: Real>(system: &impl System<T>) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    system.visit_parameters(&mut |parameter| {
+        for word in &parameter.into().parts()[..words_per_number::<T>()] {
+            hasher.update(&word.to_le_bytes());
+        }
+    });
+    hasher.finalize()
+}
+
+/// The flows of one step, read by playing it.
+fn flows<M: Method>() -> Vec<(char, f64)> {
+    struct Recorder(Vec<(char, f64)>);
+    impl Flows for Recorder {
+        fn drift(&mut self, a: Weight) {
+            self.0.push(('A', a.duration(1.0)));
+        }
+        fn kick(&mut self, b: Weight) {
+            self.0.push(('B', b.duration(1.0)));
+        }
+    }
+    let mut recorder = Recorder(Vec::new());
+    Span::whole(0.0, 1.0, 1).play::<M, _>(&mut recorder);
+    recorder.0
+}
