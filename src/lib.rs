@@ -15,6 +15,7 @@ doctests! {
     choosing: "../docs/choosing.md",
     coming_from: "../docs/coming-from.md",
     designing_methods: "../docs/designing-methods.md",
+    files: "../docs/files.md",
     long_runs: "../docs/long-runs.md",
     methods: "../docs/methods.md",
     paper: "../docs/paper.md",
