@@ -1,7 +1,6 @@
-//! The drivers: one orbit, many orbits, chaos indicators and files.
+//! The drivers: one orbit, many orbits, and chaos indicators.
 
 mod chaos;
-mod checkpoints;
 #[path = "../common/mod.rs"]
 mod common;
 mod ensembles;
@@ -9,7 +8,6 @@ mod events;
 mod faults;
 mod integrator;
 mod memory;
-mod output;
 mod step_size;
 mod units;
 
