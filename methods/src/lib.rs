@@ -12,6 +12,7 @@
 //! # Ok::<(), splitgen_methods::Error>(())
 //! ```
 
+mod advice;
 pub mod catalogue;
 pub mod conditions;
 mod error;

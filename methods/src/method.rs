@@ -31,11 +31,13 @@ pub struct Method {
     pub(crate) header: Header,
     pub(crate) shape: Shape,
     pub(crate) parameters: Vec<BigRational>,
-    /// The decimal places that each parameter was written with, or `None` for "rest".
+    /// The decimal places to write each parameter with, or `None` for "rest".
     pub(crate) places: Vec<Option<u32>>,
+    /// The decimal places of the file's numbers, before any were summed or merged.
+    pub(crate) written_places: Vec<u32>,
+    /// The lists as the file has them, for advice in its own terms.
+    pub(crate) listing: file::Listing,
     pub(crate) origin: String,
-    /// The line on which the coefficients start.
-    pub(crate) line: usize,
 }
 
 impl Method {
@@ -86,7 +88,7 @@ impl Method {
         &self.header
     }
 
-    /// How the file's lists make up a step.
+    /// How the parameters make up a step. Zeros and conversions can make it differ from the file's.
     pub fn kind(&self) -> Kind {
         self.shape.kind
     }
@@ -101,7 +103,7 @@ impl Method {
         self.shape.stages()
     }
 
-    /// The numbers of the file, as [`Shape`] orders them.
+    /// The numbers of the table, as [`Shape`] orders them.
     pub fn parameters(&self) -> Vec<Fixed> {
         self.parameters.iter().map(Fixed::from).collect()
     }

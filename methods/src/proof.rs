@@ -1,7 +1,7 @@
 //! Decides whether a table meets the order conditions as well as its digits allow.
 
 use crate::conditions::{Conditions, Linearisation};
-use crate::{Class, Error, Fixed, Flow, Method, limits};
+use crate::{Class, Error, Fixed, Flow, Header, Method, Shape, advice, limits};
 
 /// Numbers with fewer decimal places count as exact: they never widen the tolerance.
 const FEWEST_ROUNDED_PLACES: u32 = 14;
@@ -13,6 +13,8 @@ const F64_DIGITS: i32 = 14;
 const SHORT_TOLERANCE: f64 = 1e-17;
 /// Huge coefficients that cancel must not excuse a huge residual.
 const LARGEST_SENSITIVITY: f64 = 1e4;
+/// A scaled residual below this comes from rounding or a late digit, and not from another method.
+pub(crate) const ROUGH_TOLERANCE: f64 = 1e-5;
 
 /// Evidence that a method has its declared order.
 #[derive(Clone, Copy, Debug)]
@@ -71,19 +73,19 @@ impl Method {
     }
 
     /// The median length of the numbers that are long enough to be rounded ones.
-    fn rounded_places(&self) -> Option<u32> {
-        let mut long: Vec<u32> = self.places.iter().flatten().copied().collect();
+    pub(crate) fn rounded_places(&self) -> Option<u32> {
+        let mut long = self.written_places.clone();
         long.retain(|&places| places >= FEWEST_ROUNDED_PLACES);
         long.sort_unstable();
         long.get(long.len().saturating_sub(1) / 2).copied()
     }
 
-    fn longest_places(&self) -> u32 {
-        self.places.iter().flatten().copied().max().unwrap_or(0)
+    pub(crate) fn longest_places(&self) -> u32 {
+        self.written_places.iter().copied().max().unwrap_or(0)
     }
 }
 
-fn residuals(method: &Method, first: Flow, class: Class, order: u32) -> Residuals {
+pub(crate) fn residuals(method: &Method, first: Flow, class: Class, order: u32) -> Residuals {
     let shape = method.shape;
     let conditions = Conditions::new(class, order, method.is_symmetric());
     let flows = shape.expand(&method.parameters());
@@ -96,13 +98,7 @@ fn residuals(method: &Method, first: Flow, class: Class, order: u32) -> Residual
 
     let mut by_order: Vec<(u32, f64)> = vec![];
     for (index, residual) in conditions.residuals(first, &flows).iter().enumerate() {
-        let gradient = slopes.gradient(index);
-        let sensitivity: f64 = (0..shape.parameters)
-            .map(|i| shape.pull_back(gradient, i).abs())
-            .sum();
-        // A condition that no number has a hold on gets the scaled residual 1, unless it holds.
-        let size = residual.to_f64().abs();
-        let scaled = (size / sensitivity.clamp(1e-12, LARGEST_SENSITIVITY)).min(1.0);
+        let scaled = scaled(residual.to_f64(), shape, slopes.gradient(index));
         let order = conditions.list()[index].order;
         match by_order.last_mut() {
             Some(last) if last.0 == order => last.1 = last.1.max(scaled),
@@ -115,14 +111,37 @@ fn residuals(method: &Method, first: Flow, class: Class, order: u32) -> Residual
     }
 }
 
+fn scaled(residual: f64, shape: Shape, gradient: &[f64]) -> f64 {
+    let sensitivity: f64 = (0..shape.parameters)
+        .map(|i| shape.pull_back(gradient, i).abs())
+        .sum();
+    // A condition that no number has a hold on gets the scaled residual 1, unless it holds.
+    (residual.abs() / sensitivity.clamp(1e-12, LARGEST_SENSITIVITY)).min(1.0)
+}
+
+/// The largest scaled residual in `f64`, if these flows have the declared order to a few digits.
+pub(crate) fn rough_residual(shape: Shape, flows: &[f64], header: &Header) -> Option<f64> {
+    let largest = |order| {
+        let mut slopes = Linearisation::default();
+        let conditions = Conditions::new(header.class, order, shape.kind.is_mirrored());
+        conditions.linearise(shape.first(), flows, &mut slopes);
+        let residuals = slopes.residuals.iter().enumerate();
+        let scaled = residuals.map(|(i, &size)| scaled(size, shape, slopes.gradient(i)));
+        Some(scaled.fold(0.0, f64::max)).filter(|&largest| largest < ROUGH_TOLERANCE)
+    };
+    // Nearly every wrong table fails the few conditions of low order.
+    largest(header.order.min(3))?;
+    largest(header.order)
+}
+
 pub(crate) fn verify(method: &Method) -> Result<Proof, Error> {
     let residuals = method.residuals(method.class(), method.order());
     let largest = residuals.largest(method.order());
     if largest > method.tolerance() {
         return Err(Error::in_file(
             &method.origin,
-            Some(method.line),
-            explain(method, &residuals),
+            Some(method.listing.line()),
+            advice::explain(method, &residuals),
         ));
     }
     let digits = match digits_met(largest) {
@@ -133,60 +152,6 @@ pub(crate) fn verify(method: &Method) -> Result<Proof, Error> {
 }
 
 /// The decimal places whose rounding would explain this scaled residual.
-fn digits_met(residual: f64) -> u32 {
+pub(crate) fn digits_met(residual: f64) -> u32 {
     (-(2.0 * residual).log10()).clamp(0.0, f64::from(limits::DIGITS)) as u32
-}
-
-fn explain(method: &Method, residuals: &Residuals) -> String {
-    let (name, order, class) = (method.name(), method.order(), method.class());
-    let (largest, tolerance) = (residuals.largest(order), method.tolerance());
-    let places = method.longest_places();
-    let rounding_explains_it = places >= 4 && digits_met(largest) + 1 >= places;
-    if method.rounded_places().is_none() && rounding_explains_it {
-        return format!(
-            "the table of {name} is too short for f64: its numbers have {places} decimal places and \
-             meet the conditions of order {order} only to a residual of {largest:.1e}; give at \
-             least 15 digits, or let `splitgen refine` compute them"
-        );
-    }
-    let reached = residuals.order_reached(tolerance);
-    format!(
-        "{name} declares order {order} in class {class} but reaches order {reached}: the conditions \
-         of order {} have a residual of {:.1e}, and its digits allow {tolerance:.0e}; {}",
-        reached + 1,
-        residuals.largest(reached + 1),
-        likely_fix(method, largest, reached),
-    )
-}
-
-fn likely_fix(method: &Method, largest: f64, reached: u32) -> String {
-    let (first, order, class) = (method.shape.first(), method.order(), method.class());
-    if largest < 1e-5 {
-        return format!(
-            "the table is right to about {} decimal places, so look for a mistyped digit after \
-             those, or let `splitgen refine` correct it",
-            digits_met(largest).saturating_sub(1)
-        );
-    }
-    if reached == 0 {
-        return "each list must sum to 1 over the whole step, so look for a missing entry or a \
-                wrong sign (symmetric kinds list the first half, centre included)"
-            .to_owned();
-    }
-    let holds =
-        |first, class| residuals(method, first, class, order).largest(order) <= method.tolerance();
-    if class != Class::General && holds(first.other(), class) {
-        return "it has that order with drifts and kicks exchanged, so exchange `a` and `b` and \
-                start `kind` with the other letter"
-            .to_owned();
-    }
-    let mut narrower = Class::ALL.into_iter().rev().filter(|&other| other < class);
-    match narrower.find(|&other| holds(first, other)) {
-        Some(other) => {
-            format!("it has that order in class {other}, so write `class = \"{other}\"`")
-        }
-        None => "compare the table with its source (a missing stage, a wrong sign, `a` and `b` \
-                 exchanged), or lower `order`"
-            .to_owned(),
-    }
 }

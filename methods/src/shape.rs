@@ -12,6 +12,15 @@ pub struct Shape {
     pub parameters: usize,
 }
 
+impl Kind {
+    pub(crate) fn shape(self, parameters: usize) -> Shape {
+        Shape {
+            kind: self,
+            parameters,
+        }
+    }
+}
+
 impl Shape {
     /// The flow that a step starts with.
     pub fn first(self) -> Flow {

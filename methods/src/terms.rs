@@ -87,6 +87,18 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub(crate) const ALL: [Self; 5] = [Self::Aba, Self::Bab, Self::Ab, Self::Ba, Self::Ss];
+
+    /// The kind that lists `a` and `b`, and starts with this flow.
+    pub(crate) fn of(first: Flow, mirrored: bool) -> Self {
+        match (first, mirrored) {
+            (Flow::Drift, true) => Self::Aba,
+            (Flow::Kick, true) => Self::Bab,
+            (Flow::Drift, false) => Self::Ab,
+            (Flow::Kick, false) => Self::Ba,
+        }
+    }
+
     /// The flow that a step starts with.
     pub fn first(self) -> Flow {
         match self {
@@ -117,15 +129,15 @@ impl FromStr for Kind {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        choose(
-            "kind",
-            &[Self::Aba, Self::Bab, Self::Ab, Self::Ba, Self::Ss],
-            text,
-        )
+        choose("kind", &Self::ALL, text)
     }
 }
 
-fn choose<T: Copy + fmt::Display>(what: &str, choices: &[T], text: &str) -> Result<T, String> {
+pub(crate) fn choose<T: Copy + fmt::Display>(
+    what: &str,
+    choices: &[T],
+    text: &str,
+) -> Result<T, String> {
     let names: Vec<String> = choices.iter().map(T::to_string).collect();
     let found = names
         .iter()

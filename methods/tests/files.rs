@@ -143,12 +143,8 @@ fn a_decimal_comma_is_named() {
         with("[0.5]", "[0,5]"),
         &["line 7", "decimal comma", "`0.5`"],
     );
-    assert_eq!(
-        with_lists("AB", "a = [1,0.0]\nb = [0.5,0.5]")
-            .unwrap()
-            .stages(),
-        2
-    );
+    let two_numbers = with_lists("AB", "a = [1,0.0]\nb = [0.5,0.5]").unwrap();
+    assert_eq!(two_numbers.rounded_flows(), [1.0, 1.0]);
 }
 
 #[test]

@@ -2,24 +2,27 @@
 
 mod decode;
 mod document;
-mod lists;
+mod list;
+mod listing;
 mod number;
+mod padding;
 mod quote;
+mod rearrange;
+mod table;
 mod write;
 
 pub(crate) use decode::read;
 use document::Document;
+pub(crate) use listing::{Form, Listing};
+use table::Table;
 
-use crate::{Error, Header, Kind, Method, limits};
+use crate::{Error, Header, Method, limits};
 
 pub(crate) fn parse(text: &str, origin: &str) -> Result<Method, Error> {
     if text.len() > limits::FILE_BYTES {
         return Err(Error::in_file(origin, None, decode::too_large()));
     }
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
+    let text = with_plain_line_ends(text.trim_start_matches('\u{feff}'));
     let text = quote::list_items(&text)
         .map_err(|(line, cause)| Error::in_file(origin, Some(line), cause))?;
     let document = Document::parse(&text, origin)?;
@@ -37,26 +40,58 @@ pub(crate) fn parse(text: &str, origin: &str) -> Result<Method, Error> {
     document.refuse_unknown_keys()?;
 
     let header = header(&document)?;
-    let kind: Kind = document.choice("kind", "\"ABA\"")?;
-    let table = lists::read(&document, kind)?;
-    let stages = table.shape.stages();
+    let listing = Listing::read(&document)?;
+    let table = table(&document, &listing, &header)?;
+    let shape = table.shape();
+    let parameters = table.parameters.into_iter();
+    let (parameters, places) = parameters.map(|p| (p.value, p.places)).unzip();
+    Ok(Method {
+        header,
+        shape,
+        parameters,
+        places,
+        written_places: table.written_places,
+        listing,
+        origin: origin.to_owned(),
+    })
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn table(document: &Document, listing: &Listing, header: &Header) -> Result<Table, Error> {
+    let table = listing.table(header).map_err(|fault| {
+        // Up to order 2, nearly any lists meet the conditions under some kind.
+        let advice = (header.order > 2).then(|| listing.rearrangement(header));
+        document.error_on(fault.line, advice.flatten().unwrap_or(fault.cause))
+    })?;
+    let stages = table.shape().stages();
+    if stages > limits::STAGES {
+        return Err(document.error_on(listing.line(), table::too_many_stages()));
+    }
+    if !table.is_within_magnitude() {
+        let cause = format!(
+            "neighbouring weights sum to more than {}, the limit for a coefficient; is a decimal \
+             point missing?",
+            limits::MAGNITUDE
+        );
+        return Err(document.error_on(listing.line(), cause));
+    }
     if let Some(declared) = document.integer("stages", 1..=limits::STAGES as u32)?
         && declared as usize != stages
+        && !listing.padded_stages().contains(&(declared as usize))
     {
+        let advice = (!table.roughly_has_order(header)).then(|| listing.rearrangement(header));
         let cause = format!(
-            "`stages` is {declared}, but the coefficients make {stages} stages; \
-             look for a missing or repeated entry"
+            "`stages` is {declared}, but the coefficients make {stages} stages; {}",
+            advice
+                .flatten()
+                .unwrap_or("look for a missing or repeated entry".to_owned())
         );
         return Err(document.error_at("stages", cause));
     }
-    Ok(Method {
-        header,
-        shape: table.shape,
-        parameters: table.parameters,
-        places: table.places,
-        origin: origin.to_owned(),
-        line: table.line,
-    })
+    Ok(table)
 }
 
 fn header(document: &Document) -> Result<Header, Error> {

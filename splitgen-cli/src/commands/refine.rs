@@ -30,11 +30,11 @@ pub fn run(args: &Args) -> Result<()> {
         .map(|path| Destination::new(path, args.force))
         .transpose()?;
     let solution = newton::refine(&method).map_err(|error| {
-        anyhow!(
-            "{}: {error}; `splitgen check` shows which conditions fail, and `splitgen search --from` \
-             looks farther",
-            args.method
-        )
+        let advice = method.rearrangement();
+        let advice = advice.as_deref().unwrap_or(
+            "`splitgen check` shows which conditions fail, and `splitgen search --from` looks farther",
+        );
+        anyhow!("{}: {error}; {advice}", args.method)
     })?;
 
     let summary = format!(
