@@ -57,6 +57,35 @@ fn mutated_files_parse_or_are_refused() {
     assert!(accepted > cases / 20, "too few mutations reach the proof");
 }
 
+/// Short lists that are mostly zeros and "rest" reach every way of reading and merging a table.
+#[test]
+fn small_padded_tables_parse_or_are_refused() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let entries = ["0", "0", "0", "0.5", "0.25", "1", "-0.25", "rest"];
+    for _ in 0..10_000 {
+        let mut list = |key| {
+            let length = random.usize(1..5);
+            let chosen: Vec<&str> = (0..length)
+                .map(|_| random.choice(entries).unwrap())
+                .collect();
+            format!("{key} = [{}]\n", chosen.join(", "))
+        };
+        let (two, one) = (list("a") + &list("b"), list("weights"));
+        let kind = random
+            .choice(["ABA", "BAB", "AB", "BA", "SS", "adjoint"])
+            .unwrap();
+        let lists = if kind.contains('B') { two } else { one };
+        let order = random.u8(1..5);
+        let text = format!("name = 'M'\nkind = '{kind}'\norder = {order}\nclass = 'rkn'\n{lists}");
+        if let Ok(method) = Method::parse(&text, "fuzz.toml")
+            && method.verify().is_ok()
+        {
+            assert!(!method.rounded_flows().contains(&0.0), "{text}");
+            assert!(std::panic::catch_unwind(|| check(&text)).is_ok(), "{text}");
+        }
+    }
+}
+
 /// Rewriting used to pad every number to the longest one's length, which tightened the tolerance.
 #[test]
 fn numbers_of_unequal_length_keep_their_lengths() {

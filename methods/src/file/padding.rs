@@ -69,7 +69,8 @@ impl Listing {
         if self.form == Form::Plain(Kind::Ss) {
             trimmed.lists[0].entries.retain(|entry| !entry.is_zero());
         }
-        let other_starts = self.lists.len() == 2 && self.lists[0].entries[0].is_zero();
+        let other_starts =
+            self.lists.len() == 2 && self.lists[0].entries.first().is_some_and(Entry::is_zero);
         let other = other_starts.then(|| trimmed.under_other_kind());
         listings.push(trimmed);
         listings.extend(other);
