@@ -44,7 +44,7 @@ impl Method {
     /// Reads a method file in UTF-8, UTF-16 or Windows-1252.
     pub fn read(path: &Path) -> Result<Self, Error> {
         let origin = path.display().to_string();
-        let text = file::read(path).map_err(|cause| Error::in_file(&origin, None, cause))?;
+        let text = file::read(path, &origin)?;
         Self::parse(&text, &origin)
     }
 

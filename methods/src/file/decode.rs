@@ -2,27 +2,37 @@
 
 use std::{fs::File, io::Read, path::Path};
 
-use crate::limits;
+use super::{quote, western};
+use crate::{Error, limits};
 
-/// Bytes 0x80 to 0x9F of Windows-1252. All others agree with Unicode.
-const WINDOWS_1252: [char; 32] = [
-    '€', '\u{fffd}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{fffd}', 'Ž',
-    '\u{fffd}', '\u{fffd}', '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{fffd}',
-    'ž', 'Ÿ',
-];
+/// ISO-2022 is all ASCII, and leaves it with these.
+const SHIFTS: [&str; 2] = ["\u{1b}$", "\u{e}"];
 
-pub(crate) fn read(path: &Path) -> Result<String, String> {
+pub(crate) fn read(path: &Path, origin: &str) -> Result<String, Error> {
+    let fail = |cause| Error::in_file(origin, None, cause);
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| {
             file.take(limits::FILE_BYTES as u64 + 1)
                 .read_to_end(&mut bytes)
         })
-        .map_err(|error| format!("cannot read this method file: {error}"))?;
+        .map_err(|error| fail(format!("cannot read this method file: {error}")))?;
     if bytes.len() > limits::FILE_BYTES {
-        return Err(too_large());
+        return Err(fail(too_large()));
     }
-    decode(&bytes)
+    match bytes[..] {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            Err(fail("this file is in UTF-32; save it as UTF-8".to_owned()))
+        }
+        // Without a byte-order mark, the zero half of the first character gives UTF-16 away.
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(&bytes, u16::from_le_bytes).map_err(fail),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(&bytes, u16::from_be_bytes).map_err(fail),
+        _ => utf8_or_windows_1252(&bytes).map_err(|line| {
+            let cause = "this text is neither Unicode nor Western European (Windows-1252), and \
+                         would be garbled; save the file as UTF-8";
+            Error::in_file(origin, Some(line), cause)
+        }),
+    }
 }
 
 pub(super) fn too_large() -> String {
@@ -30,18 +40,6 @@ pub(super) fn too_large() -> String {
         "this is larger than {} KiB, the limit for a method file",
         limits::FILE_BYTES / 1024
     )
-}
-
-fn decode(bytes: &[u8]) -> Result<String, String> {
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            Err("this file is in UTF-32; save it as UTF-8".to_owned())
-        }
-        // Without a byte-order mark, the zero half of the first character gives UTF-16 away.
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => Ok(utf8_or_windows_1252(bytes)),
-    }
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
@@ -53,15 +51,17 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
         .ok_or_else(|| "this starts as UTF-16 but is damaged; save it again as UTF-8".to_owned())
 }
 
-/// Decides byte by byte, since a citation is often pasted into a file of another encoding.
-fn utf8_or_windows_1252(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text += chunk.valid();
-        text.extend(chunk.invalid().iter().map(|&byte| match byte {
-            0x80..=0x9f => WINDOWS_1252[usize::from(byte - 0x80)],
-            _ => char::from(byte),
-        }));
-    }
-    text
+/// The text, or the first line that has another encoding outside a comment.
+fn utf8_or_windows_1252(bytes: &[u8]) -> Result<String, usize> {
+    let is_shifted = |text: &str| SHIFTS.iter().any(|shift| text.contains(shift));
+    let text = match str::from_utf8(bytes) {
+        Ok(text) if !is_shifted(text) && !western::is_utf8_by_chance(text) => {
+            return Ok(text.to_owned());
+        }
+        _ => western::decode(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
+    };
+    let text = quote::without_comments(&super::with_plain_line_ends(&text));
+    let is_foreign = |line: &str| line.contains(western::UNUSED) || is_shifted(line);
+    let foreign = text.lines().position(is_foreign);
+    foreign.map_or(Ok(text), |index| Err(index + 1))
 }

@@ -9,6 +9,7 @@ mod padding;
 mod quote;
 mod rearrange;
 mod table;
+mod western;
 mod write;
 
 pub(crate) use decode::read;

@@ -57,6 +57,23 @@ pub(super) fn list_items(text: &str) -> Result<String, (usize, String)> {
     Ok(quoted)
 }
 
+/// The text with the same lines and no comments.
+pub(super) fn without_comments(mut text: &str) -> String {
+    let mut kept = String::with_capacity(text.len());
+    while let Some(at) = text.find(['#', '"', '\'']) {
+        let (before, rest) = text.split_at(at);
+        kept += before;
+        text = if rest.starts_with('#') {
+            &rest[rest.find('\n').unwrap_or(rest.len())..]
+        } else {
+            let (string, after) = rest.split_at(string_length(rest));
+            kept += string;
+            after
+        };
+    }
+    kept + text
+}
+
 fn split_item(text: &str) -> (&str, &str) {
     text.split_at(
         text.find([',', ']', '#', '\n', '"', '\''])
