@@ -88,6 +88,97 @@ fn names_may_be_aliases_in_any_case() {
 }
 
 #[test]
+fn zero_padding_costs_no_flow() {
+    splitgen!(file = "tests/fixtures/padded.toml");
+    assert_eq!(Padded::STAGES, 1);
+    assert_eq!(flows(Padded, 3), flows(VelocityVerlet, 3));
+}
+
+#[test]
+fn weights_of_a_map_and_its_adjoint_give_their_flows() {
+    splitgen!(file = "tests/fixtures/adjoint.toml");
+    assert_eq!(
+        flows(Adjoint, 1),
+        [
+            ('A', 0.125),
+            ('B', 0.5),
+            ('A', 0.75),
+            ('B', 0.5),
+            ('A', 0.125)
+        ]
+    );
+}
+
+#[test]
+fn cfg_governs_the_method_and_its_errors() {
+    macro_rules! forwarded {
+        ($(#[$attribute:meta])* $name:ident) => {
+            splitgen!($(#[$attribute])* file = "absent.toml", name = $name);
+        };
+    }
+    splitgen!(
+        #[cfg(test)]
+        method = "NB6",
+        name = Chosen
+    );
+    splitgen!(
+        #[cfg(not(test))]
+        method = "CA12",
+        name = Chosen
+    );
+    splitgen!(
+        #[cfg(test)]
+        #[cfg(false)]
+        file = "absent.toml",
+        name = Chosen
+    );
+    splitgen!(
+        #[cfg(false)]
+        method = "NB6",
+        unknown = 1
+    );
+    splitgen!(
+        #[cfg_attr(true, derive(Hash), cfg_attr(test, cfg(false)))]
+        method = "?",
+        name = Chosen
+    );
+    forwarded!(
+        #[cfg(false)]
+        Chosen
+    );
+    splitgen!(
+        #[cfg_attr(not(test), cfg(false))]
+        method = "CA12",
+        name = Kept
+    );
+    assert_eq!((Chosen::NAME, Kept::NAME), ("NB6", "CA12"));
+}
+
+#[test]
+fn attributes_cause_no_warnings_in_emitted_code() {
+    #[deny(warnings)]
+    mod strict {
+        use splitgen::splitgen;
+
+        splitgen!(#[deprecated = "use another"] pub method = "NB6", name = Old);
+        splitgen!(#[cfg_attr(test, deprecated(note = "use another"))] pub method = "CA12");
+        splitgen!(#[expect(non_camel_case_types)] pub method = "NB6", name = lower);
+        splitgen!(#[forbid(non_camel_case_types)] #[derive(core::fmt::Debug, Clone, Hash)] pub method = "NB6");
+        splitgen!(
+            #[allow(dead_code)]
+            #[must_use]
+            #[non_exhaustive]
+            method = "NB6",
+            name = Unused
+        );
+    }
+    #[expect(deprecated)]
+    let old = (strict::Old::ORDER, strict::CA12::ORDER);
+    assert_eq!((old, strict::lower::ORDER), ((4, 8), 4));
+    assert_eq!(format!("{:?}", strict::NB6), "NB6");
+}
+
+#[test]
 fn every_kind_agrees_with_a_plain_loop() {
     fn check<M: Integrates<HenonHeiles>>(_: M) {
         let expected = Plain::new(M::NAME).run(henon_heiles_force, (&PAPER.0, &PAPER.1), 0.3, 50);

@@ -4,6 +4,7 @@ use splitgen_methods::{Class, Flow, Method, Proof, catalogue};
 use syn::Ident;
 
 use super::args::Args;
+use super::attributes::{inherited, missing_derives};
 use super::load::Loaded;
 use super::schedule::{Schedule, Weight};
 use crate::tokens::{float_pair, reserve};
@@ -100,14 +101,17 @@ fn definition(
         ..
     } = args;
     let locals = reserve("first flows");
+    let (inherited, derives) = (inherited(attributes), missing_derives(attributes));
     quote! {
+        // First, so that the user's own lint levels override these.
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         #(#attributes)*
         #[doc = ""]
         #[doc = #documentation]
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        #[derive(#(#derives),*)]
         #visibility struct #name;
 
+        #inherited
         // A coefficient may well be 1/√2, which Clippy would refuse.
         #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = {

@@ -1,11 +1,13 @@
 //! `splitgen!`: parse the arguments, load and prove the method, plan its flows, emit them.
 
 mod args;
+mod attributes;
 mod emit;
 mod load;
 mod schedule;
 
 use proc_macro2::TokenStream;
+use quote::quote;
 
 pub fn expand(input: TokenStream, runtime: &TokenStream) -> TokenStream {
     let mut args = args::Args::default();
@@ -26,7 +28,10 @@ pub fn expand(input: TokenStream, runtime: &TokenStream) -> TokenStream {
         ))
     });
     generated.unwrap_or_else(|error| {
-        let mut output = error.into_compile_error();
+        // A macro cannot evaluate `cfg`, so the compiler decides whether the error counts.
+        let conditions = attributes::conditions(&args.attributes);
+        let errors = error.into_iter().map(syn::Error::into_compile_error);
+        let mut output = quote!(#(#conditions #errors)*);
         output.extend(name.map(|name| emit::stub(&args, &name, runtime)));
         output
     })
