@@ -87,19 +87,130 @@ fn integers_convert_exactly() {
     );
 }
 
-#[test]
-fn what_is_not_finite_stays_so() {
-    let (one, huge) = (DoubleDouble::ONE, DoubleDouble::from(1e300));
-    for value in [
-        one / DoubleDouble::ZERO,
-        huge * huge,
-        (-one).sqrt(),
-        huge * huge - huge,
-    ] {
-        assert!(!value.is_finite());
+/// A number of any magnitude, often at an end of the range.
+fn anywhere(rng: &mut Rng) -> DoubleDouble {
+    let exponent = match rng.u8(..5) {
+        0 => rng.u64(2044..=2046),
+        1 => rng.u64(0..110).saturating_sub(10),
+        2 => rng.u64(1020..1026),
+        _ => rng.u64(..=2046),
+    };
+    let ones = (1 << 52) - 1;
+    let fraction = [ones, 1, rng.u64(1..ones), rng.u64(1..ones)][rng.usize(..4)];
+    let hi = f64::from_bits(rng.u64(..2) << 63 | exponent << 52 | fraction);
+    DoubleDouble::from(hi) + DoubleDouble::from(hi * 1e-16 * (rng.f64() - 0.5))
+}
+
+/// `found` is off by at most `relative`, and `units` of the smallest `f64`; or both overflow.
+#[track_caller]
+fn assert_near(found: DoubleDouble, expected: &BigRational, relative: f64, units: f64, what: &str) {
+    let (rounded, [hi, lo]) = (expected.to_f64().unwrap(), found.parts());
+    assert_eq!(hi + lo, hi, "{what}");
+    if rounded.is_infinite() || hi.is_infinite() {
+        return assert_eq!(found, rounded.into(), "{what}");
     }
-    assert_eq!(DoubleDouble::ZERO.sqrt(), DoubleDouble::ZERO);
+    let of = |value: f64| BigRational::from_float(value).unwrap();
+    let allowed = expected.abs() * of(relative) + of(5e-324) * of(units);
+    assert!(
+        (exact(found) - expected).abs() <= allowed,
+        "{what}: {found:e}"
+    );
+}
+
+#[test]
+fn arithmetic_holds_over_the_whole_range() {
+    let mut rng = Rng::with_seed(4);
+    for _ in 0..600 {
+        let (a, b) = (anywhere(&mut rng), anywhere(&mut rng));
+        let (x, y) = (exact(a), exact(b));
+        for (name, found, expected, units) in [
+            ("+", a + b, &x + &y, 0.0),
+            ("-", a - b, &x - &y, 0.0),
+            ("*", a * b, &x * &y, 1.5),
+            ("/", a / b, &x / &y, 1.0),
+        ] {
+            let what = format!("{:?} {name} {:?}", a.parts(), b.parts());
+            assert_near(found, &expected, 2.0 * DoubleDouble::EPSILON, units, &what);
+        }
+        let root = exact(a.abs().sqrt());
+        let error = relative_error(&(&root * &root), &x.abs());
+        assert!(error < 4.0 * DoubleDouble::EPSILON, "root of {a:e}");
+    }
+}
+
+#[test]
+fn text_holds_over_the_whole_range() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..300 {
+        let value = anywhere(&mut rng);
+        let text = format!("{value:e}");
+        let written = exact_decimal(&text);
+        assert!(relative_error(&written, &exact(value)) < 1e-30, "{text}");
+        assert_near(parsed(&text), &written, 1e-31, 1.0, &text);
+        assert_eq!(
+            parsed(&text).to_f64(),
+            text.parse::<f64>().unwrap(),
+            "{text}"
+        );
+    }
+    let just_in_range = "1.797693134862315807937289714053034150799e308";
+    assert_near(
+        parsed(just_in_range),
+        &exact_decimal(just_in_range),
+        1e-31,
+        0.0,
+        "edge",
+    );
+}
+
+#[test]
+fn special_values_behave_as_in_f64() {
+    let sizes = [
+        0.0,
+        5e-324,
+        1.5e-323,
+        1e-307,
+        1.0,
+        2.0,
+        3.0,
+        1e300,
+        f64::MAX,
+        f64::INFINITY,
+    ];
+    let values = || sizes.into_iter().flat_map(|x| [x, -x]).chain([f64::NAN]);
+    for (x, y) in values().flat_map(|x| values().map(move |y| (x, y))) {
+        let (a, b) = (DoubleDouble::from(x), DoubleDouble::from(y));
+        for (name, found, expected) in [
+            ("+", a + b, x + y),
+            ("-", a - b, x - y),
+            ("*", a * b, x * y),
+            ("/", a / b, x / y),
+            ("sqrt", a.sqrt(), x.sqrt()),
+        ] {
+            let [hi, lo] = found.parts();
+            assert_eq!(
+                format!("{hi:e}"),
+                format!("{expected:e}"),
+                "{x:e} {name} {y:e}"
+            );
+            assert!(lo.is_finite(), "{x:e} {name} {y:e}");
+        }
+    }
     assert_eq!(DoubleDouble::from(f64::NEG_INFINITY).to_string(), "-inf");
+}
+
+#[test]
+fn second_parts_decide_at_the_ends_of_the_range() {
+    let of = DoubleDouble::from;
+    let half_unit = of(2f64.powi(970));
+    assert_eq!(of(f64::MAX) + half_unit, of(f64::INFINITY));
+    assert_eq!(((of(f64::MAX) - of(1e290)) + half_unit).to_f64(), f64::MAX);
+    assert_eq!(
+        ((of(2f64.powi(1023)) - of(1e292)) * of(2.0)).to_f64(),
+        f64::MAX
+    );
+    assert_eq!(of(5e-324) / (of(2.0) - of(1e-20)), of(5e-324));
+    assert_eq!(of(5e-324) / (of(2.0) + of(1e-20)), of(0.0));
 }
 
 #[test]
@@ -161,6 +272,7 @@ fn formats_look_like_those_of_f64() {
     }
     for value in [
         0.0,
+        -0.0,
         1.0,
         -3.0625,
         0.0078125,

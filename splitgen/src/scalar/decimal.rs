@@ -8,6 +8,11 @@ use super::{DoubleDouble, Real};
 /// The significant digits that are printed; later places are zeros.
 const DIGITS: usize = 31;
 
+const LARGEST: DoubleDouble = {
+    let half_unit = (f64::MAX - f64::MAX.next_down()) / 2.0;
+    DoubleDouble::from_parts(f64::MAX, half_unit.next_down())
+};
+
 /// The text was not a finite decimal number.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,20 +26,23 @@ impl fmt::Display for ParseDoubleDoubleError {
 
 impl core::error::Error for ParseDoubleDoubleError {}
 
-/// `value * 10^exponent`, by factors that are exact and cannot overflow.
-fn shifted(mut value: DoubleDouble, exponent: i32) -> DoubleDouble {
+/// `value * 10^exponent`, by factors that are exact.
+fn shifted(value: DoubleDouble, exponent: i32) -> DoubleDouble {
+    // With the power of two kept apart, only the last step can overflow or underflow.
+    let (mut value, mut twos) = value.split_exponent();
     let mut left = exponent.unsigned_abs();
     while left > 0 {
         let now = left.min(44);
         let factor = (0..now).fold(DoubleDouble::ONE, |power, _| power * 10.into());
-        value = if exponent > 0 {
+        let next = if exponent > 0 {
             value * factor
         } else {
             value / factor
         };
-        left -= now;
+        let (fraction, more_twos) = next.split_exponent();
+        (value, twos, left) = (fraction, twos + more_twos, left - now);
     }
-    value
+    value.scaled(twos)
 }
 
 impl FromStr for DoubleDouble {
@@ -44,7 +52,8 @@ impl FromStr for DoubleDouble {
         // `f64` decides what is well formed and in range.
         let rough = text.parse::<f64>().ok().filter(|x| x.is_finite());
         let rough = rough.ok_or(ParseDoubleDoubleError)?;
-        if rough == 0.0 {
+        // Here there is no room for a second part.
+        if rough.abs() <= f64::MIN_POSITIVE {
             return Ok(rough.into());
         }
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
@@ -62,9 +71,8 @@ impl FromStr for DoubleDouble {
         }
         let high = Self::from((whole >> 64) as u64) * Self::from((1_u128 << 64) as f64);
         let size = shifted(high + Self::from(whole as u64), exponent);
-        let size = Some(size)
-            .filter(|x| x.is_finite())
-            .ok_or(ParseDoubleDoubleError)?;
+        // `rough` is finite, so only rounding can have carried it over the edge.
+        let size = if size.is_finite() { size } else { LARGEST };
         Ok(if rough < 0.0 { -size } else { size })
     }
 }
@@ -175,7 +183,9 @@ impl fmt::Display for DoubleDouble {
             .map_or(decimal.last_place.min(0), |places| -(places as i32));
         decimal.round_to(last);
         let places = [decimal.first_place().max(0), 0, last];
-        padded(f, *self < Self::ZERO, |out| decimal.write(out, places))
+        padded(f, self.to_f64().is_sign_negative(), |out| {
+            decimal.write(out, places)
+        })
     }
 }
 
@@ -192,7 +202,7 @@ impl fmt::LowerExp for DoubleDouble {
         let last = f
             .precision()
             .map_or(decimal.last_place, |places| first - places as i32);
-        padded(f, *self < Self::ZERO, |out| {
+        padded(f, self.to_f64().is_sign_negative(), |out| {
             decimal.write(out, [first, first, last])?;
             write!(out, "e{first}")
         })

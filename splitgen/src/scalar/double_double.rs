@@ -9,6 +9,9 @@ use super::{Number, Real};
 /// `DoubleDouble::from(0.1)` is the `f64` nearest to 0.1, which is wrong in the 18th digit. Parse a
 /// string or divide integers to get all the digits.
 ///
+/// Overflow, infinities and NaN behave as in `f64`. No number is finer than the smallest `f64`,
+/// 5e-324, so below 1e-292 the digits run out one by one.
+///
 /// ```
 /// use splitgen::DoubleDouble;
 ///
@@ -49,19 +52,112 @@ impl DoubleDouble {
     /// The largest whole number that is not above this one.
     pub(crate) fn floor(self) -> Self {
         let hi = libm::floor(self.hi);
-        if hi == self.hi {
+        if hi == self.hi && hi.is_finite() {
             ordered_sum(hi, libm::floor(self.lo))
         } else {
             hi.into()
         }
     }
+
+    /// A number from ½ to 1 in magnitude, and the power of two that makes it this one.
+    pub(super) fn split_exponent(self) -> (Self, i32) {
+        let (hi, exponent) = libm::frexp(self.hi);
+        let lo = libm::scalbn(self.lo, -exponent);
+        (Self::from_parts(hi, lo), exponent)
+    }
+
+    /// `self * 2^exponent`, whose first part is the nearest `f64` even if that underflows.
+    pub(super) fn scaled(self, exponent: i32) -> Self {
+        let [hi, lo] = self.parts().map(|part| libm::scalbn(part, exponent));
+        if !hi.is_finite() {
+            return hi.into();
+        }
+        let dropped = self.hi - libm::scalbn(hi, -exponent);
+        if dropped != 0.0 {
+            // `hi` is subnormal, and `lo` can only break a tie in its rounding.
+            let is_tie = dropped.abs() == libm::scalbn(0.5, -1074 - exponent);
+            let is_beyond = is_tie && self.lo * dropped.signum() > 0.0;
+            let beyond = libm::scalbn(self.hi + dropped, exponent);
+            return if is_beyond { beyond } else { hi }.into();
+        }
+        Self::led_by(hi, lo)
+    }
+
+    /// Keeps `hi` the nearest `f64` where `lo` has been rounded up to half a unit of it.
+    fn led_by(hi: f64, lo: f64) -> Self {
+        let lo = match lo {
+            _ if hi + lo == hi => lo,
+            0.0.. => lo.next_down(),
+            _ => lo.next_up(),
+        };
+        Self::from_parts(hi, lo)
+    }
+
+    /// Whether products and quotients of such numbers keep all their digits.
+    fn is_moderate(self) -> bool {
+        (1e-120..1e120).contains(&self.hi.abs())
+    }
+
+    // Sums and products carry their errors negated. Subtracting +0 keeps the sign of a zero, where
+    // adding it would not.
+    #[inline(always)]
+    fn sum_in_range(self, other: Self) -> Self {
+        let (high, high_excess) = rounded_sum(self.hi, other.hi);
+        let (low, low_excess) = rounded_sum(self.lo, other.lo);
+        let excess = high_excess - low;
+        let partial = high - excess;
+        ordered_difference(partial, ((partial - high) + excess) + low_excess)
+    }
+
+    #[inline(always)]
+    fn product_in_range(self, other: Self) -> Self {
+        let hi = self.hi * other.hi;
+        let cross = self.lo.fma(other.hi, self.hi * other.lo);
+        ordered_difference(hi, (-self.hi).fma(other.hi, hi) - cross)
+    }
+
+    fn quotient_in_range(self, divisor: Self) -> Self {
+        let mut quotient = Self::from(self.hi / divisor.hi);
+        for _ in 0..2 {
+            let remainder = self.sum_in_range(-quotient.product_in_range(divisor));
+            quotient = quotient.sum_in_range((remainder.hi / divisor.hi).into());
+        }
+        quotient
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn sum_out_of_range(self, other: Self) -> Self {
+        if !(self.is_finite() && other.is_finite()) {
+            return (self.hi + other.hi).into();
+        }
+        self.scaled(-2).sum_in_range(other.scaled(-2)).scaled(2)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn product_out_of_range(self, other: Self) -> Self {
+        if !(self.is_finite() && other.is_finite()) {
+            return (self.hi * other.hi).into();
+        }
+        let ((a, a_exponent), (b, b_exponent)) = (self.split_exponent(), other.split_exponent());
+        a.product_in_range(b).scaled(a_exponent + b_exponent)
+    }
 }
 
+/// The rounded sum, and by exactly how much it is too large.
 #[inline(always)]
-fn exact_sum(a: f64, b: f64) -> DoubleDouble {
-    let hi = a + b;
-    let b_kept = hi - a;
-    DoubleDouble::from_parts(hi, (a - (hi - b_kept)) + (b - b_kept))
+fn rounded_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let b_kept = sum - a;
+    (sum, ((sum - b_kept) - a) + (b_kept - b))
+}
+
+/// Exact when `|large| >= |small|`.
+#[inline(always)]
+fn ordered_difference(large: f64, small: f64) -> DoubleDouble {
+    let hi = large - small;
+    DoubleDouble::from_parts(hi, (large - hi) - small)
 }
 
 /// Exact when `|large| >= |small|`.
@@ -76,10 +172,13 @@ impl Add for DoubleDouble {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(self, other: Self) -> Self {
-        let high = exact_sum(self.hi, other.hi);
-        let low = exact_sum(self.lo, other.lo);
-        let partial = ordered_sum(high.hi, high.lo + low.hi);
-        ordered_sum(partial.hi, partial.lo + low.lo)
+        // An overflow anywhere on the way ends up in `hi`.
+        let sum = self.sum_in_range(other);
+        if sum.hi.is_finite() {
+            sum
+        } else {
+            self.sum_out_of_range(other)
+        }
     }
 }
 
@@ -97,9 +196,12 @@ impl Mul for DoubleDouble {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn mul(self, other: Self) -> Self {
-        let hi = self.hi * other.hi;
-        let cross = self.lo.fma(other.hi, self.hi * other.lo);
-        ordered_sum(hi, self.hi.fma(other.hi, -hi) + cross)
+        let product = self.product_in_range(other);
+        if product.hi.is_finite() {
+            product
+        } else {
+            self.product_out_of_range(other)
+        }
     }
 }
 
@@ -107,13 +209,17 @@ impl Div for DoubleDouble {
     type Output = Self;
 
     fn div(self, divisor: Self) -> Self {
-        let mut quotient = Self::from(self.hi / divisor.hi);
-        if quotient.is_finite() && divisor.is_finite() {
-            for _ in 0..2 {
-                quotient += Self::from((self - quotient * divisor).hi / divisor.hi);
-            }
+        if self.is_moderate() && divisor.is_moderate() {
+            return self.quotient_in_range(divisor);
         }
-        quotient
+        if [self, divisor]
+            .iter()
+            .any(|x| x.hi == 0.0 || !x.is_finite())
+        {
+            return (self.hi / divisor.hi).into();
+        }
+        let ((a, a_exponent), (b, b_exponent)) = (self.split_exponent(), divisor.split_exponent());
+        a.quotient_in_range(b).scaled(a_exponent - b_exponent)
     }
 }
 
@@ -173,6 +279,16 @@ impl Real for DoubleDouble {
         if root.hi == 0.0 || !root.is_finite() {
             return root;
         }
-        root + (self - root * root) / (root + root)
+        if !self.is_moderate() {
+            let half = self.split_exponent().1 / 2;
+            return self.scaled(-2 * half).sqrt().scaled(half);
+        }
+        let correction = (self - root * root) / (root + root);
+        let corrected = root + correction;
+        // The root of an `f64` was rounded rightly, even if it is all but a tie, as for `f64::MAX`.
+        if self.lo == 0.0 && corrected.hi != root.hi {
+            return Self::led_by(root.hi, correction.hi);
+        }
+        corrected
     }
 }
