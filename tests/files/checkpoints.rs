@@ -297,7 +297,7 @@ fn a_large_state_costs_twice_its_size_on_disk_and_little_memory() {
     }
 }
 
-splitgen!(file = "tests/fixtures/padded.toml");
+splitgen!(file = "tests/fixtures/padded-verlet.toml");
 
 /// Its open state owed no kick, where the method now does.
 #[test]
