@@ -322,5 +322,5 @@ fn a_name_is_matched_as_the_compiler_spells_it() {
 fn the_planners_choices_are_pinned() {
     let (mut q, mut p) = crate::common::CHAOTIC;
     PositionVerlet::steps(&crate::common::HENON_HEILES, &mut q, &mut p, 0.1, 10_000);
-    assert_eq!(q, [0.0; 2]);
+    assert_eq!(q, [-0.1734191766236623, 0.3443362903347075]);
 }

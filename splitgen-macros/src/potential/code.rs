@@ -94,7 +94,7 @@ pub fn offset_tokens(offset: Offset) -> TokenStream {
 /// The exact value of a field of `self`. The span puts a type error on the field.
 pub fn read_parameter(field: &Ident) -> TokenStream {
     let this = quote!(self);
-    quote_spanned!(field.span()=> __private::parameter(&#this.#field))
+    quote_spanned!(field.span()=> __private::parameter::<_>(&#this.#field))
 }
 
 fn is_constant(node: &Node) -> bool {

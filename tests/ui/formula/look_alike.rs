@@ -1,3 +1,5 @@
+#![allow(confusable_idents, mixed_script_confusables, uncommon_codepoints)]
+
 use splitgen::prelude::*;
 
 #[derive(PolyPotential)]
