@@ -2,8 +2,6 @@ use core::fmt;
 #[cfg(feature = "std")]
 use std::{path::Path, path::PathBuf, string::String, string::ToString};
 
-use crate::scalar::{Real, first_non_finite};
-
 /// Why a run could not start or go on.
 ///
 /// `Debug` prints the same sentence as `Display`, so `?` in `main` gives a readable message.
@@ -132,43 +130,6 @@ impl Error {
     pub(crate) fn check_lengths(expected: usize, q_len: usize, p_len: usize) -> Result<(), Self> {
         Self::check_length("q", expected, q_len)?;
         Self::check_length("p", expected, p_len)
-    }
-
-    #[inline]
-    pub(crate) fn check_finite<T: Real>(what: &'static str, value: T) -> Result<(), Self> {
-        if value.is_finite() {
-            Ok(())
-        } else {
-            Err(Self::NonFinite { what, index: None })
-        }
-    }
-
-    #[inline]
-    pub(crate) fn check_all_finite<T: Real>(what: &'static str, values: &[T]) -> Result<(), Self> {
-        match first_non_finite(values) {
-            None => Ok(()),
-            index => Err(Self::NonFinite { what, index }),
-        }
-    }
-
-    #[inline]
-    pub(crate) fn check_step<T: Real>(h: T) -> Result<(), Self> {
-        if h.is_finite() && h != T::ZERO {
-            Ok(())
-        } else {
-            Err(Self::InvalidStep { h: h.to_f64() })
-        }
-    }
-
-    #[inline]
-    pub(crate) fn check_inverse_mass<T: Real>(index: usize, inverse: T) -> Result<(), Self> {
-        if inverse.is_finite() && inverse > T::ZERO {
-            return Ok(());
-        }
-        Err(Self::InvalidMass {
-            index,
-            mass: 1.0 / inverse.to_f64(),
-        })
     }
 
     #[cfg(feature = "std")]

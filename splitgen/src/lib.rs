@@ -45,52 +45,50 @@
 #[cfg(feature = "std")]
 extern crate std;
 
-#[cfg(feature = "std")]
-mod chaos;
-mod class;
-mod compensated;
-mod energy;
-#[cfg(feature = "std")]
-mod ensemble;
+// Each of these imports only from those above it.
 mod error;
-mod event;
-mod field;
-mod integrator;
-mod macros;
-mod method;
-#[cfg(feature = "std")]
-mod output;
-mod progress;
-mod scalar;
-mod sequence;
-mod shell;
-mod simd;
+
+mod number;
+
 mod state;
+
+mod stepper;
+
 mod system;
-mod systems;
+
+mod method;
+
+mod watch;
+
+mod io;
+
+mod run;
+
+mod macros;
 
 pub use crate::error::Error;
-pub use crate::event::Direction;
-pub use crate::integrator::{EnergyStats, Integrator, Sample};
 pub use crate::macros::{PolyPotential, splitgen};
 pub use crate::method::{Integrates, Method};
-pub use crate::scalar::{DoubleDouble, ParseDoubleDoubleError, Real};
-pub use crate::shell::complete_to_energy;
-pub use crate::simd::InstructionSet;
-pub use crate::state::{IntoState, State};
-pub use crate::system::{Autonomous, Differentiable, Energy, Newtonian, System};
-pub use crate::systems::closure::{ForceFn, driven_fn, force_fn};
-pub use crate::systems::force::Force;
-pub use crate::systems::polynomial::PolyPotential;
+pub use crate::number::{DoubleDouble, InstructionSet, ParseDoubleDoubleError, Real};
+pub use crate::run::integrator::Integrator;
+pub use crate::state::{IntoState, Sample, State, Values};
+pub use crate::system::closure::{ForceFn, driven_fn, force_fn};
+pub use crate::system::energy_surface::complete_to_energy;
+pub use crate::system::force::Force;
+pub use crate::system::named::PolyPotential;
 #[cfg(feature = "schrodinger")]
-pub use crate::systems::schrodinger::Schrodinger;
-pub use crate::systems::two_flows::{FlowsFn, flows_fn};
+pub use crate::system::schrodinger::Schrodinger;
+pub use crate::system::two_flows::{FlowsFn, flows_fn};
+pub use crate::system::{Autonomous, Differentiable, Energy, Newtonian, System};
+pub use crate::watch::energy::EnergyStats;
+pub use crate::watch::event::Direction;
 #[cfg(feature = "std")]
 pub use crate::{
-    chaos::{Chaos, Indicator},
-    ensemble::{Ensemble, Fate, Outcome, Outcomes},
-    output::TrajectoryWriter,
-    systems::{dense::Dense, tangent::Tangent},
+    io::TrajectoryWriter,
+    run::chaos::Chaos,
+    run::ensemble::{Ensemble, EnsembleOf, Fate, Outcome, OutcomeOf, Outcomes, OutcomesOf},
+    system::{dense::Dense, tangent::Tangent},
+    watch::indicator::Indicator,
 };
 
 /// What most programs need.
@@ -106,14 +104,13 @@ pub mod prelude {
 /// For the code that the macros emit. Nothing here is part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::class::{ArbitraryFlows, ArbitraryForce, Degree};
-    pub use crate::energy::Energies;
-    pub use crate::field::{Curvature, Field};
-    pub use crate::scalar::{Number, Ranged};
-    pub use crate::sequence::{Flows, Sequence, Span, Weight};
-    pub use crate::system::{Engine, HasCurvature, HasField};
-    pub use crate::systems::kernel::{Bound, Derived, Kernel, parameter};
+    pub use crate::number::{Number, Ranged};
+    pub use crate::stepper::{
+        ArbitraryFlows, ArbitraryForce, Degree, Flows, Scheme, Sequence, Span, Weight,
+    };
+    pub use crate::system::derived::{Derived, parameter};
     #[cfg(feature = "std")]
-    pub use crate::systems::lattice;
-    pub use crate::systems::polynomial::energy;
+    pub use crate::system::lattice;
+    pub use crate::system::named::{Kernel, Prepared, energy};
+    pub use crate::system::{Compensates, Energies, Engine, Linearises, PartialSteps, Phase};
 }

@@ -1,8 +1,8 @@
 use core::fmt::Debug;
 
-use crate::Error;
-use crate::scalar::Real;
-use crate::sequence::{Sequence, Span};
+use crate::error::Error;
+use crate::number::Real;
+use crate::stepper::{Sequence, Span};
 use crate::system::{Autonomous, System, or_panic};
 
 /// A splitting method. Only [`splitgen!`](crate::splitgen) implements this trait.
@@ -15,7 +15,7 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
     /// The order, proved when the method was generated.
     const ORDER: u32;
     /// The force evaluations per step in a long run.
-    const STAGES: usize = Self::KICKS;
+    const STAGES: usize = Self::SCHEME.stages.len();
 
     /// Takes one step of size `h`.
     ///
@@ -48,7 +48,7 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
         or_panic(Error::check_finite("the step size", h));
         let mut plan = or_panic(system.plan(q.len(), p.len()));
         or_panic(S::check_step(&plan, h));
-        system.run::<Self>(&mut plan, q, p, Span::whole(T::ZERO, h, n as u64));
+        system.run_unrolled::<Self>(&mut plan, q, p, Span::whole(T::ZERO, h, n as u64));
     }
 }
 

@@ -218,33 +218,32 @@ fn sequence(
             index += 1;
         }
     }
-    let close = owed.map_or(quote!(let _ = flows;), |weight| {
-        single_flow(weight.flow, &quote!(const { #weight }))
-    });
-    let (opening, kicks) = (
-        open_step[0],
-        open_step
-            .iter()
-            .filter(|weight| weight.flow == Flow::Kick)
-            .count(),
+    let (opening, drifts_first) = (open_step[0], open_step[0].flow == Flow::Drift);
+    // The table begins with a kick, so a drift that joins two steps goes last.
+    let mut table: Vec<_> = (1..open_step.len()).map(constant).collect();
+    table.insert(
+        if drifts_first { table.len() } else { 0 },
+        format_ident!("__JOINING"),
     );
+    let stages = table.chunks_exact(2).map(|stage| quote!([#(#stage),*]));
+    let owed = owed.map_or(quote!(None), |weight| quote!(Some(#weight)));
     quote! {
         #(#constants)*
+        const __JOINING: __private::Weight = #joining;
 
         impl __private::Sequence for __Method {
-            const KICKS: usize = #kicks;
-            const STABILITY_LIMIT: f64 = #stability_limit;
-            const OPENING: __private::Weight = #opening;
-            const JOINING: __private::Weight = #joining;
+            const SCHEME: &'static __private::Scheme = &__private::Scheme {
+                drifts_first: #drifts_first,
+                opening: #opening,
+                joining: __JOINING,
+                stages: &[#(#stages),*],
+                owed: ::core::option::Option::#owed,
+                stability_limit: #stability_limit,
+            };
 
             #[inline(always)]
             fn open_step<F: __private::Flows>(flows: &mut F, first: __private::Weight) {
                 #calls
-            }
-
-            #[inline(always)]
-            fn close<F: __private::Flows>(flows: &mut F) {
-                #close
             }
         }
     }

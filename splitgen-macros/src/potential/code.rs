@@ -22,6 +22,8 @@ pub enum Context {
     Constants,
     /// Reads the constants `k` and the arrays `q`, `dq` and `p`.
     Arrays,
+    /// The same, with the duration and its products from `s`.
+    Scaled,
     /// Reads `k`, and `q` and the array fields through one `site`.
     Site,
     /// Reads `k`, the windows `q` and `dq`, and the number `p`.
@@ -50,6 +52,7 @@ pub struct Writer<'a> {
     fields: &'a [Ident],
     constants: Table,
     site_constants: Table,
+    scaled: Table,
     /// The constants that a duration multiplies.
     rates: BTreeSet<usize>,
 }
@@ -122,6 +125,7 @@ impl<'a> Writer<'a> {
             fields,
             constants: Table::default(),
             site_constants: Table::default(),
+            scaled: Table::default(),
             rates: BTreeSet::new(),
         })
     }
@@ -130,8 +134,11 @@ impl<'a> Writer<'a> {
         let from_constants = |node: &Node| context != Context::Constants && is_constant(node);
         let from_site_constants =
             |node: &Node| context == Context::Window && is_site_constant(node);
+        let from_scaled = |node: &Node| {
+            context == Context::Scaled && node.dependence.stage && !node.dependence.state
+        };
         let order = self.graph.needed(outputs, |node| {
-            from_constants(node) || from_site_constants(node)
+            from_constants(node) || from_site_constants(node) || from_scaled(node)
         });
         let names: HashMap<NodeId, Ident> = order
             .iter()
@@ -166,6 +173,9 @@ impl<'a> Writer<'a> {
             } else if from_site_constants(node) {
                 let slot = self.site_constants.slot(id);
                 quote!(q.site_constant(#slot))
+            } else if from_scaled(node) {
+                let slot = self.scaled.slot(id);
+                quote!(s[#slot])
             } else {
                 self.note_rate(&node.operation);
                 self.expression(&node.operation, context, &signed)
@@ -238,7 +248,7 @@ impl<'a> Writer<'a> {
         let entry = |array: TokenStream, offset: Offset| {
             let (index, offset) = (Literal::i32_unsuffixed(offset[2]), offset_tokens(offset));
             match context {
-                Context::Constants | Context::Arrays => quote!(#array[#index]),
+                Context::Constants | Context::Arrays | Context::Scaled => quote!(#array[#index]),
                 Context::Site => quote!(site.value(#array, #offset)),
                 Context::Window => quote!(#array.value(#offset)),
             }
@@ -261,6 +271,16 @@ impl<'a> Writer<'a> {
             Input::Momentum(_) if context == Context::Window => quote!(p),
             Input::Momentum(offset) => entry(quote!(p), *offset),
         }
+    }
+
+    /// Gives the duration the first place in `s`.
+    pub fn put_first_in_scaled(&mut self, duration: Value) {
+        self.scaled.slot(duration.node);
+    }
+
+    /// Computes the `s` that the functions written so far read.
+    pub fn scaled(&mut self) -> Code {
+        self.write(&self.scaled.values.clone(), Context::Arrays)
     }
 
     /// Computes the site constants that the functions written so far read.

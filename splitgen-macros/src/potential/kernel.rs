@@ -44,23 +44,30 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
         .map(|mass| planner.value(mass))
         .collect::<Result<Vec<_>, _>>()?;
     let operations = multiplications(&planner.graph, kick.as_ref().unwrap_or(&impulse));
+    let duration = planner.graph.input(Input::Duration);
 
     let mut writer = Writer::new(&planner.graph, &model.fields)?;
+    writer.put_first_in_scaled(duration);
+    let tangent_kick = writer.write(&tangent_kick, Context::Scaled).array();
+    let kick = kick.map(|kick| writer.write(&kick, Context::Scaled).array());
+    let scaled = writer.scaled();
+    let (scaled_count, scaled) = (scaled.outputs.len(), scaled.array());
     let mut write = |outputs: &[Value]| writer.write(outputs, Context::Arrays);
     let (inverse_masses, value) = (write(&inverse_masses).array(), write(&value).array());
-    let (impulse, tangent_kick) = (write(&impulse).array(), write(&tangent_kick).array());
+    let impulse = write(&impulse).array();
     let (k, vector) = (quote!(k: &Self::Constants<__V>), quote!([__V; #dimension]));
     let kick = kick.map(|kick| {
-        let kick = write(&kick).array();
         quote! {
             #[inline(always)]
-            fn kick<__V: __private::Number>(#k, c: __V, t: __V, q: &#vector, p: &#vector) -> #vector {
-                let like = c;
+            fn kick<__V: __private::Number>(#k, s: &Self::Scaled<__V>, t: __V, q: &#vector, p: &#vector) -> #vector {
+                let like = t;
                 #kick
             }
         }
     });
     let items = quote! {
+        type Scaled<__V: __private::Number> = [__V; #scaled_count];
+
         const TRUE_DEGREE: u32 = #degree;
         const OPERATIONS: usize = #operations;
         const INLINE: bool = #inline;
@@ -82,11 +89,17 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
             #impulse
         }
 
+        #[inline(always)]
+        fn scaled<__V: __private::Number>(#k, c: __V) -> Self::Scaled<__V> {
+            let like = c;
+            #scaled
+        }
+
         #kick
 
         #[inline(always)]
-        fn tangent_kick<__V: __private::Number>(#k, c: __V, t: __V, q: &#vector, dq: &#vector, p: &#vector) -> #vector {
-            let like = c;
+        fn tangent_kick<__V: __private::Number>(#k, s: &Self::Scaled<__V>, t: __V, q: &#vector, dq: &#vector, p: &#vector) -> #vector {
+            let like = t;
             #tangent_kick
         }
     };
@@ -94,10 +107,39 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
         code_trait: quote!(__private::Kernel<#dimension>),
         items,
         constants: writer.constants(),
-        plan: quote!(__private::Bound<Self, __V, #dimension>),
-        field: quote!(&*plan),
+        plan: quote!(__private::Prepared<Self, __V, #dimension>),
         energy: quote!(__private::energy::<Self, __V, #dimension>),
-        energies: quote!(plan.energies(q, p)),
+        engine: quote! {
+            #[inline]
+            fn lanes<'__a>(&self, plan: &'__a Self::Plan) -> ::core::option::Option<&'__a dyn __private::PartialSteps<__V>> {
+                ::core::option::Option::Some(plan)
+            }
+
+            #[inline]
+            fn run(&self, plan: &mut Self::Plan, scheme: &__private::Scheme, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
+                plan.run(scheme, [q, p], ::core::option::Option::None, span);
+            }
+
+            #[inline]
+            fn run_unrolled<__M: __private::Sequence>(&self, plan: &mut Self::Plan, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
+                plan.run_unrolled::<__M>(q, p, span);
+            }
+
+            #[inline]
+            fn run_and_show(&self, plan: &mut Self::Plan, scheme: &__private::Scheme, open: [&mut [__V]; 2], shown: [&mut [__V]; 2], span: __private::Span<__V>) {
+                plan.run(scheme, open, ::core::option::Option::Some(shown), span);
+            }
+
+            #[inline]
+            fn inverse_mass(&self, plan: &Self::Plan, index: usize) -> __V {
+                plan.inverse_mass(index)
+            }
+
+            #[inline]
+            fn energies(&self, plan: &mut Self::Plan, q: &[__V], p: &[__V]) -> ::core::option::Option<__private::Energies<__V>> {
+                plan.energies(q, p)
+            }
+        },
         visit_shape: None,
     })
 }

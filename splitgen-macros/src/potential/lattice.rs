@@ -177,9 +177,22 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         items,
         constants: writer.constants(),
         plan: quote!(__private::lattice::Lattice<Self, __V>),
-        field: quote!(plan.field(self)),
         energy: quote!(__private::lattice::energy),
-        energies: quote!(__private::lattice::energies(self, q, p)),
+        engine: quote! {
+            const IS_LATTICE: bool = true;
+
+            fn run(&self, plan: &mut Self::Plan, scheme: &__private::Scheme, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
+                plan.run(scheme, q, p, span);
+            }
+
+            fn inverse_mass(&self, plan: &Self::Plan, index: usize) -> __V {
+                plan.inverse_mass(self, index)
+            }
+
+            fn energies(&self, plan: &mut Self::Plan, q: &[__V], p: &[__V]) -> ::core::option::Option<__private::Energies<__V>> {
+                (!<Self as __private::Derived>::IS_DRIVEN).then(|| __private::lattice::energies(self, q, p))
+            }
+        },
         visit_shape: lattice.shape.is_some().then(|| {
             quote! {
                 for entry in __private::lattice::Stencil::shape(self).unwrap_or_default() {

@@ -16,12 +16,10 @@ pub struct Parts {
     pub constants: Constants,
     /// The type of the plan.
     pub plan: TokenStream,
-    /// The force, as an expression in `self` and `plan`.
-    pub field: TokenStream,
     /// The function that computes the energy.
     pub energy: TokenStream,
-    /// Its parts, as an expression in `self`, `plan`, `q` and `p`.
-    pub energies: TokenStream,
+    /// The items of `Engine` that differ.
+    pub engine: TokenStream,
     /// Statements that pass a lattice's size to `visit`, after the parameters.
     pub visit_shape: Option<TokenStream>,
 }
@@ -38,9 +36,8 @@ pub fn emit(
         items,
         constants,
         plan,
-        field,
         energy,
-        energies,
+        engine,
         visit_shape,
     } = parts;
     let (generics, arguments, bounds) = input.generics.split_for_impl();
@@ -77,8 +74,10 @@ pub fn emit(
         degree,
         fingerprints,
     } = identity;
-    let (is_driven, is_lattice) = (model.is_driven, model.lattice.is_some());
-    let locals = reserve("c dq entry h k like p p_len plan q q_len site sites span store t visit");
+    let is_driven = model.is_driven;
+    let locals = reserve(
+        "c dq entry h index k like open p p_len phase plan q q_len s scheme shown site sites span store t visit",
+    );
     quote! {
         #[allow(unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = {
@@ -104,7 +103,6 @@ pub fn emit(
             impl #with_scalar __private::Engine<__V> for #target {
                 type Class = __private::Degree<#degree>;
                 type Plan = #plan;
-                const IS_LATTICE: bool = #is_lattice;
                 const FORMULA: [u64; 2] = [#(#fingerprints),*];
 
                 #[inline]
@@ -117,15 +115,7 @@ pub fn emit(
                     plan.check_step(h)
                 }
 
-                #[inline]
-                fn run<__M: __private::Sequence>(&self, plan: &mut Self::Plan, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
-                    plan.run::<__M>(q, p, span);
-                }
-
-                #[inline]
-                fn energies(&self, plan: &mut Self::Plan, q: &[__V], p: &[__V]) -> __private::Energies<__V> {
-                    #energies
-                }
+                #engine
 
                 fn visit_parameters(&self, visit: &mut dyn ::core::ops::FnMut(__splitgen::DoubleDouble)) {
                     #(visit(#numbers);)*
@@ -136,17 +126,15 @@ pub fn emit(
                 }
             }
 
-            impl #with_scalar __private::HasField<__V> for #target {
-                #[inline]
-                fn field<'__a>(&'__a self, plan: &'__a mut Self::Plan) -> impl __private::Field<__V> {
-                    #field
+            impl #with_scalar __private::Compensates<__V> for #target {
+                fn run_compensated(&self, plan: &mut Self::Plan, scheme: &__private::Scheme, phase: __private::Phase<&mut [__V]>, span: __private::Span<__V>) {
+                    plan.run_compensated(scheme, phase, span);
                 }
             }
 
-            impl #with_scalar __private::HasCurvature<__V> for #target {
-                #[inline]
-                fn curvature<'__a>(&'__a self, plan: &'__a mut Self::Plan) -> impl __private::Curvature<__V> {
-                    #field
+            impl #with_scalar __private::Linearises<__V> for #target {
+                fn run_tangent(&self, plan: &mut Self::Plan, scheme: &__private::Scheme, phase: __private::Phase<&mut [__V]>, span: __private::Span<__V>) {
+                    plan.run_tangent(scheme, phase, span);
                 }
             }
 

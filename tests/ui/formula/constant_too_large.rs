@@ -1,7 +1,7 @@
 use splitgen::prelude::*;
 
 #[derive(PolyPotential)]
-#[potential(vars(x, y), v = "(1e300*x)^100")]
+#[potential(vars(x, y), v = "1e300^100*x")]
 struct Well;
 
 fn main() {

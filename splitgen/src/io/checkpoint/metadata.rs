@@ -1,0 +1,92 @@
+//! What a checkpoint says about its run, in JSON.
+
+use std::string::String;
+use std::vec::Vec;
+
+use serde_json::{Value, json};
+
+use crate::number::DoubleDouble;
+
+pub struct Metadata {
+    pub identity: Identity,
+    pub clock: Clock,
+}
+
+/// What a run must share with a checkpoint to go on from it.
+pub struct Identity {
+    pub method: String,
+    /// `A` or `B` and the coefficient, for each flow of one step.
+    pub flows: Vec<(char, f64)>,
+    pub scalar: String,
+    /// The fingerprint of a derived system, or zero.
+    pub formula: u64,
+    /// The CRC-32 of the system's parameters, as little-endian words.
+    pub parameters: u32,
+    /// Of `q` and `p`.
+    pub lengths: [usize; 2],
+    pub compensated: bool,
+}
+
+/// Where the run stands. A double-double holds any scalar exactly.
+#[derive(Clone, Copy)]
+pub struct Clock {
+    pub origin: DoubleDouble,
+    pub h: DoubleDouble,
+    pub steps: u64,
+    pub overhang: DoubleDouble,
+    pub time: DoubleDouble,
+    /// The size of the event function, if the run stands at a crossing.
+    pub surface: Option<DoubleDouble>,
+}
+
+impl Metadata {
+    /// Each number of the clock is a list of so many `words`.
+    pub(super) fn to_json(&self, words: usize) -> Value {
+        let Self { identity, clock } = self;
+        let number = |number: DoubleDouble| Value::from(&number.parts()[..words]);
+        json!({
+            "method": identity.method,
+            "flows": identity.flows,
+            "scalar": identity.scalar,
+            "formula": identity.formula,
+            "parameters": identity.parameters,
+            "lengths": identity.lengths,
+            "compensated": identity.compensated,
+            "origin": number(clock.origin),
+            "h": number(clock.h),
+            "steps": clock.steps,
+            "overhang": number(clock.overhang),
+            "time": number(clock.time),
+            "surface": clock.surface.map(number),
+        })
+    }
+
+    pub(super) fn from_json(json: &Value) -> Option<Self> {
+        let flow = |flow: &Value| Some((flow[0].as_str()?.parse().ok()?, flow[1].as_f64()?));
+        let length = |index: usize| json["lengths"][index].as_u64()?.try_into().ok();
+        let number = |key: &str| {
+            let low = json[key].get(1).map_or(Some(0.0), Value::as_f64)?;
+            Some(DoubleDouble::from_parts(json[key][0].as_f64()?, low))
+        };
+        let flows = json["flows"].as_array()?.iter().map(flow);
+        Some(Self {
+            identity: Identity {
+                method: json["method"].as_str()?.into(),
+                flows: flows.collect::<Option<_>>()?,
+                scalar: json["scalar"].as_str()?.into(),
+                formula: json["formula"].as_u64()?,
+                parameters: json["parameters"].as_u64()?.try_into().ok()?,
+                lengths: [length(0)?, length(1)?],
+                compensated: json["compensated"].as_bool()?,
+            },
+            clock: Clock {
+                origin: number("origin")?,
+                h: number("h")?,
+                steps: json["steps"].as_u64()?,
+                overhang: number("overhang")?,
+                time: number("time")?,
+                surface: number("surface"),
+            },
+        })
+    }
+}

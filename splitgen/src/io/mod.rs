@@ -1,0 +1,13 @@
+//! Trajectory files, the checkpoint format and progress bars.
+
+#[cfg(feature = "serde")]
+pub(crate) mod checkpoint;
+#[cfg(feature = "std")]
+mod output;
+mod progress;
+
+#[cfg(feature = "std")]
+pub use self::output::TrajectoryWriter;
+#[cfg(feature = "serde")]
+pub(crate) use self::output::{Sink, sync_trajectories};
+pub(crate) use self::progress::Progress;

@@ -1,0 +1,190 @@
+//! The arithmetic that emitted code is written in, shared by scalars and SIMD vectors.
+
+use core::ops::{Add, Mul, Neg, Sub};
+
+use fearless_simd::{Simd, SimdBase, f32x4, f64x2};
+
+use super::pair::Pair;
+use super::vector::Vector;
+use super::{DoubleDouble, Real, with_fma};
+
+/// One real number, or several side by side.
+///
+/// A vector can be built only with proof that the processor has its instructions. Every vector
+/// carries that proof, so constructors take an existing number as `self` and ignore its value.
+pub trait Number:
+    Copy
+    + Send
+    + Sync
+    + 'static
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Neg<Output = Self>
+{
+    /// The number in each lane.
+    type Element: Real;
+    /// How many numbers stand side by side.
+    const LANES: usize;
+    /// How many such numbers the registers hold.
+    const REGISTERS: usize = 16;
+    /// About how many instructions one operation takes.
+    const COST: usize = 1;
+
+    /// `value` in every lane.
+    fn splat(self, value: Self::Element) -> Self;
+    /// The first `LANES` of `values`.
+    fn load(self, values: &[Self::Element]) -> Self;
+    /// Overwrites the first `LANES` of `values`.
+    fn store(self, values: &mut [Self::Element]);
+    /// The first lane.
+    fn first(self) -> Self::Element;
+    /// `self * factor + addend`, with the same bits on every instruction set.
+    fn fma(self, factor: Self, addend: Self) -> Self;
+    /// Whether every lane is finite.
+    fn all_finite(self) -> bool;
+    /// Runs `work` in a function of its own, compiled for this number's instruction set.
+    fn outlined<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// The nearest number to `value` in every lane.
+    #[inline(always)]
+    fn nearest(self, value: DoubleDouble) -> Self {
+        self.splat(Self::Element::rounded(value))
+    }
+
+    /// The constant `hi + lo` in every lane.
+    #[inline(always)]
+    fn constant(self, hi: f64, lo: f64) -> Self {
+        self.nearest(DoubleDouble::from_parts(hi, lo))
+    }
+}
+
+/// The hidden half of [`Real`], which also seals it.
+pub trait Scalar: Sized {
+    /// The name that checkpoints record.
+    const TYPE_NAME: &'static str;
+    /// The smallest positive number that is not subnormal.
+    const SMALLEST: f64;
+    /// A scalar with at least these digits, and the range of `f64`.
+    type Long: Real;
+
+    /// The widest vector of this scalar on `simd`.
+    fn wide<S: Simd>(simd: S) -> impl Number<Element = Self>;
+    /// The narrowest vector of this scalar on `simd`.
+    fn narrow<S: Simd>(simd: S) -> impl Number<Element = Self>;
+    /// The vector that holds the most orbits on `simd`. Its lanes need not lie in memory as scalars do.
+    fn across<S: Simd>(simd: S) -> impl Number<Element = Self>;
+    /// One lane.
+    fn single() -> impl Number<Element = Self>;
+    /// The nearest number to `value`.
+    fn rounded(value: DoubleDouble) -> Self;
+}
+
+macro_rules! one_lane {
+    ($scalar:ty, $fma:expr) => {
+        impl Number for $scalar {
+            type Element = Self;
+            const LANES: usize = 1;
+
+            #[inline(always)]
+            fn splat(self, value: Self) -> Self {
+                value
+            }
+            #[inline(always)]
+            fn load(self, values: &[Self]) -> Self {
+                values[0]
+            }
+            #[inline(always)]
+            fn store(self, values: &mut [Self]) {
+                values[0] = self;
+            }
+            #[inline(always)]
+            fn first(self) -> Self {
+                self
+            }
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn fma(self, factor: Self, addend: Self) -> Self {
+                $fma(self, factor, addend)
+            }
+            #[inline(always)]
+            fn all_finite(self) -> bool {
+                <$scalar>::is_finite(self)
+            }
+            #[inline(never)]
+            fn outlined<R>(self, work: impl FnOnce() -> R) -> R {
+                with_fma(work)
+            }
+        }
+    };
+}
+
+// `core` has no fused multiply-add, and only the one in `std` becomes an instruction.
+#[cfg(not(feature = "std"))]
+one_lane!(f64, libm::fma);
+#[cfg(not(feature = "std"))]
+one_lane!(f32, libm::fmaf);
+#[cfg(feature = "std")]
+one_lane!(f64, f64::mul_add);
+#[cfg(feature = "std")]
+one_lane!(f32, f32::mul_add);
+one_lane!(DoubleDouble, DoubleDouble::mul_add);
+
+macro_rules! primitive_scalar {
+    ($float:ident, $wide:ident, $narrow:ident) => {
+        impl Scalar for $float {
+            const TYPE_NAME: &'static str = stringify!($float);
+            const SMALLEST: f64 = $float::MIN_POSITIVE as f64;
+            type Long = f64;
+
+            #[inline(always)]
+            fn wide<S: Simd>(simd: S) -> impl Number<Element = Self> {
+                Vector::new(S::$wide::splat(simd, 0.0))
+            }
+            #[inline(always)]
+            fn narrow<S: Simd>(simd: S) -> impl Number<Element = Self> {
+                Vector::new($narrow::splat(simd, 0.0))
+            }
+            #[inline(always)]
+            fn across<S: Simd>(simd: S) -> impl Number<Element = Self> {
+                Self::wide(simd)
+            }
+            #[inline(always)]
+            fn single() -> impl Number<Element = Self> {
+                <$float as Real>::ZERO
+            }
+            #[inline(always)]
+            fn rounded(value: DoubleDouble) -> Self {
+                value.parts()[0] as $float
+            }
+        }
+    };
+}
+primitive_scalar!(f64, f64s, f64x2);
+primitive_scalar!(f32, f32s, f32x4);
+
+impl Scalar for DoubleDouble {
+    const TYPE_NAME: &'static str = "DoubleDouble";
+    const SMALLEST: f64 = f64::MIN_POSITIVE;
+    type Long = Self;
+
+    #[inline(always)]
+    fn wide<S: Simd>(_: S) -> impl Number<Element = Self> {
+        Pair::like(0.0)
+    }
+    #[inline(always)]
+    fn narrow<S: Simd>(_: S) -> impl Number<Element = Self> {
+        Pair::like(0.0)
+    }
+    #[inline(always)]
+    fn across<S: Simd>(simd: S) -> impl Number<Element = Self> {
+        Pair::like(f64::wide(simd))
+    }
+    #[inline(always)]
+    fn single() -> impl Number<Element = Self> {
+        Pair::like(0.0)
+    }
+    #[inline(always)]
+    fn rounded(value: DoubleDouble) -> Self {
+        value
+    }
+}

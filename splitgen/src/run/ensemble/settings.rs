@@ -1,0 +1,100 @@
+use std::sync::Arc;
+
+use super::reporters::Factory;
+use crate::io::Progress;
+use crate::number::Real;
+use crate::state::{Sample, State};
+use crate::stepper::Place;
+use crate::system::batch::Course;
+use crate::watch::indicator::Recipe;
+
+/// What is to be sampled, and when.
+#[derive(Clone)]
+pub(super) struct Schedule<Q: State> {
+    pub factory: Factory<Q>,
+    pub timetable: Arc<[Place<Q::Real>]>,
+}
+
+/// What an ensemble does with each orbit.
+#[derive(Clone)]
+pub(super) struct Settings<Q: State> {
+    pub course: Course<Q::Real>,
+    pub steps: u64,
+    pub budget: usize,
+    pub stop: Option<Factory<Q>>,
+    pub section: Option<Factory<Q>>,
+    pub energy: Option<Factory<Q>>,
+    pub average: Option<Factory<Q>>,
+    pub samples: Option<Schedule<Q>>,
+    pub records: Option<Schedule<Q>>,
+    pub indicator: Option<(Factory<Q>, Recipe<Q::Real>)>,
+    #[cfg(feature = "progress")]
+    pub show_progress: bool,
+}
+
+impl<T: Real, Q: State<Real = T>> Settings<Q> {
+    pub fn new(course: Course<T>, steps: u64) -> Self {
+        Self {
+            course,
+            steps,
+            budget: 128 << 20,
+            stop: None,
+            section: None,
+            energy: None,
+            average: None,
+            samples: None,
+            records: None,
+            indicator: None,
+            #[cfg(feature = "progress")]
+            show_progress: false,
+        }
+    }
+
+    /// That of the stopping event comes first.
+    pub fn factories(&self) -> impl Iterator<Item = &Factory<Q>> {
+        let plain = [&self.stop, &self.section, &self.energy, &self.average]
+            .into_iter()
+            .flatten();
+        let scheduled = [&self.samples, &self.records]
+            .into_iter()
+            .flatten()
+            .map(|schedule| &schedule.factory);
+        plain
+            .chain(scheduled)
+            .chain(self.indicator.iter().map(|(factory, _)| factory))
+    }
+
+    pub fn summarises(&self) -> bool {
+        self.energy.is_some() || self.average.is_some() || self.indicator.is_some()
+    }
+
+    /// How many records are taken up to `time`.
+    pub fn records_until(&self, time: T) -> usize {
+        self.records.as_ref().map_or(0, |records| {
+            records
+                .timetable
+                .partition_point(|place| place.time.abs() <= time.abs())
+        })
+    }
+
+    /// The least that an orbit with states of `len` coordinates records.
+    pub fn known_bytes(&self, len: usize) -> usize {
+        let count = |schedule: &Option<Schedule<Q>>| {
+            schedule
+                .as_ref()
+                .map_or(0, |schedule| schedule.timetable.len())
+        };
+        count(&self.samples) * size_of::<Sample<Q>>().max((2 * len + 1) * size_of::<T>())
+            + count(&self.records) * size_of::<T>()
+    }
+
+    pub fn progress(&self, size_hint: (usize, Option<usize>)) -> Progress {
+        let _ = size_hint;
+        #[cfg(feature = "progress")]
+        if self.show_progress {
+            let exact = size_hint.1.filter(|&most| most == size_hint.0);
+            return Progress::new(exact.map(|orbits| orbits as u64), "orbits");
+        }
+        Progress::default()
+    }
+}

@@ -1,0 +1,214 @@
+//! Choosing a step size by trial.
+
+use core::f64::consts::PI;
+use core::mem;
+
+use super::Integrator;
+use super::stiffness::Stiffness;
+use crate::error::Error;
+use crate::method::Method;
+use crate::number::Real;
+use crate::state::State;
+use crate::system::{Energy, System};
+use crate::watch::energy::relative;
+
+/// Fewer samples than this say little about the largest error.
+const FEWEST_STEPS: f64 = 16.0;
+/// A trial is meant to be short.
+const MOST_STEPS: f64 = 1e7;
+/// The trial must meet this fraction of the target, since a longer run meets larger errors.
+const MARGIN: f64 = 0.5;
+/// The round-off of an energy, in units of its last place.
+const ROUND_OFF: f64 = 16.0;
+/// The places along a trial at which the stiffest mode is sought.
+const PROBES: u32 = 24;
+/// Enough for the short waves of a lattice to show their error.
+const STIRRED_STEPS: f64 = 200.0;
+/// A stirred lattice is chaotic, and its error wanders further as the run goes on.
+const STIRRED_MARGIN: f64 = 0.2;
+
+/// What a trial measured.
+#[derive(Clone, Copy)]
+struct Trial {
+    error: f64,
+    /// The largest kinetic energy.
+    kinetic: f64,
+    /// Whether the kinetic energy, and the error, stood out from the round-off of the energy.
+    saw_motion: bool,
+    saw_error: bool,
+}
+
+/// The fraction of a method's stability limit that a long run can use.
+///
+/// Among many modes some always resonate with the step once three or four phases per step can add up
+/// to 2π, and the energy then creeps into the short waves.
+fn usable_fraction(coordinates: usize) -> f64 {
+    if coordinates <= 4 { 0.8 } else { 0.5 }
+}
+
+impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
+    /// Sets and returns nearly the largest step size that is stable and whose energy error stays below
+    /// `target`.
+    ///
+    /// It runs trials of length `duration` on a copy, starting from the present step size, and leaves
+    /// a margin of a factor 2. Let a trial cover several periods of the motion. The error is that of
+    /// [`EnergyStats::max`](crate::EnergyStats::max), but relative to the kinetic energy if that is
+    /// stricter, so a constant in the potential buys no longer step. The step also stays well within
+    /// the method's stability limit for the stiffest mode along the trial, excited or not. On a
+    /// lattice it also meets the target once the energy has spread to the shortest waves.
+    ///
+    /// # Errors
+    /// [`Error::AccuracyUnreachable`] if round-off prevents it, [`Error::Escaped`] if the orbit escapes
+    /// at every step size, if `target` or `duration` is not positive, or if the trial measured nothing
+    /// because the state is at rest or `duration` is too short. The run is then unchanged.
+    pub fn tune_step(&mut self, target: f64, duration: T) -> Result<T, Error> {
+        Error::require(
+            target > 0.0 && target.is_finite(),
+            "the target energy error must be positive and finite",
+        )?;
+        Error::require(
+            duration > T::ZERO && duration.is_finite(),
+            "the trial's duration must be positive and finite",
+        )?;
+        Error::check_finite("the energy", self.energy())?;
+        let progress = mem::take(&mut self.orbit.progress);
+        let found = self.safe_step(target, duration.to_f64());
+        self.orbit.progress = progress;
+        self.set_step(self.in_direction_of_travel(found?))?;
+        Ok(self.h())
+    }
+
+    fn in_direction_of_travel(&self, size: f64) -> T {
+        T::from_f64(size.copysign(self.h().to_f64()))
+    }
+
+    /// Does `work` on a copy of the run with steps of this size. The copy starts at time 0, where the
+    /// clock has all its digits.
+    fn on_copy<R>(&mut self, size: f64, work: impl FnOnce(&mut Self) -> R) -> R {
+        let copy = self
+            .orbit
+            .track
+            .restarted(T::ZERO, self.in_direction_of_travel(size));
+        let track = mem::replace(&mut self.orbit.track, copy);
+        let result = work(self);
+        self.orbit.track = track;
+        result
+    }
+
+    fn trial(&mut self, size: f64, target: f64, duration: f64) -> Result<Trial, Error> {
+        let (now, end) = (self.time().to_f64(), self.in_direction_of_travel(duration));
+        let stats = self
+            .on_copy(size, |copy| copy.track_energy(end, 1))
+            .map_err(|error| match error {
+                Error::Escaped { time } => Error::Escaped { time: now + time },
+                other => other,
+            })?;
+        let (kinetic, largest) = (stats.kinetic, stats.largest);
+        let round_off = ROUND_OFF * T::EPSILON * self.orbit.energies().varying.to_f64().abs();
+        let beside_motion = relative(largest, kinetic.max(round_off / (MARGIN * target)));
+        Ok(Trial {
+            error: stats.max().max(beside_motion),
+            kinetic,
+            saw_motion: kinetic > round_off,
+            saw_error: largest > round_off.max(ROUND_OFF * T::EPSILON * kinetic),
+        })
+    }
+
+    fn safe_step(&mut self, target: f64, duration: f64) -> Result<f64, Error> {
+        let longest = duration / FEWEST_STEPS;
+        let (mut size, trial) = self.accurate_step(target, duration, longest)?;
+        Error::require(
+            trial.saw_motion,
+            "the trial measured nothing, since the state hardly moves; tune from a start that does, \
+             or choose h with `set_step`",
+        )?;
+        // A wave function has no force, and no step makes it grow.
+        let stiffness = S::HAS_FORCE
+            .then(|| self.stiffness(size, duration))
+            .transpose()?;
+        let frequency = stiffness.as_ref().map(Stiffness::highest_frequency);
+        let stable = frequency.map_or(f64::INFINITY, |frequency| {
+            usable_fraction(self.q().as_ref().len()) * M::SCHEME.stability_limit / frequency
+        });
+        if size > stable {
+            Error::require(
+                stable >= duration / MOST_STEPS,
+                "the stiffest mode needs more than 10^7 steps for this trial; shorten its duration",
+            )?;
+            size = self.accurate_step(target, duration, stable)?.0;
+        }
+        let is_brief = frequency.is_some_and(|frequency| duration * frequency < PI);
+        Error::require(
+            size < longest || (trial.saw_error && !is_brief),
+            "the trial measured nothing that limits the step; let its duration cover several periods \
+             of the motion, or choose h with `set_step`",
+        )?;
+        let Some(stiffness) = stiffness.filter(|_| S::IS_LATTICE) else {
+            return Ok(size);
+        };
+        // In the long run a lattice shares its energy among all its waves, so try that too. It proves
+        // nothing if it fails, since the stirring may have lifted a site over a barrier.
+        let duration = duration.min(STIRRED_STEPS * size);
+        let stirred = self.on_copy(size, |copy| {
+            stiffness.stir(&mut copy.orbit.track.shown.p, trial.kinetic);
+            copy.accurate_step(STIRRED_MARGIN * target, duration, size)
+        });
+        Ok(stirred.map_or(size, |(size, _)| size))
+    }
+
+    fn stiffness(&mut self, size: f64, duration: f64) -> Result<Stiffness<S, Q>, Error> {
+        self.on_copy(size, |copy| {
+            let mut stiffness = Stiffness::new(copy.system(), copy.q(), T::from_f64(size))?;
+            for probe in 0..PROBES {
+                // Uneven, so that no period puts them all at the same phase.
+                let fraction = libm::pow(f64::from(probe) / f64::from(PROBES - 1), 1.5);
+                copy.advance_to(copy.in_direction_of_travel(fraction * duration))?;
+                stiffness.probe(copy.system(), copy.q());
+            }
+            Ok(stiffness)
+        })
+    }
+
+    /// The step up to `longest` that meets the target, and its trial.
+    fn accurate_step(
+        &mut self,
+        target: f64,
+        duration: f64,
+        longest: f64,
+    ) -> Result<(f64, Trial), Error> {
+        let shortest = duration / MOST_STEPS;
+        let mut passes = self.h().abs().to_f64().clamp(shortest, longest);
+        let mut fails = None;
+        let (mut best, mut stalls) = (f64::INFINITY, 0);
+        let mut passed = loop {
+            let trial = self.trial(passes, target, duration);
+            let error = trial.as_ref().map_or(f64::INFINITY, |trial| trial.error);
+            if error <= MARGIN * target {
+                break trial?;
+            }
+            // A small error that halving the step no longer reduces is round-off.
+            stalls = if error > 0.7 * best && best < 1e6 * T::EPSILON {
+                stalls + 1
+            } else {
+                0
+            };
+            best = best.min(error);
+            if stalls == 3 || passes / 2.0 < shortest {
+                trial?;
+                return Err(Error::AccuracyUnreachable { target, best });
+            }
+            (fails, passes) = (Some(passes), passes / 2.0);
+        };
+        // Double until a trial fails, then bisect.
+        while passes < longest && fails.is_none_or(|fails| fails > 1.02 * passes) {
+            let size = fails.map_or(longest.min(2.0 * passes), |fails| {
+                libm::sqrt(fails * passes)
+            });
+            match self.trial(size, target, duration) {
+                Ok(trial) if trial.error <= MARGIN * target => (passes, passed) = (size, trial),
+                _ => fails = Some(size),
+            }
+        }
+        Ok((passes, passed))
+    }
+}

@@ -1,0 +1,356 @@
+//! One orbit, and how it moves on its grid of steps. `Integrator` and `Chaos` are both this.
+//!
+//! The orbit proper is the *open* state, which only ever takes whole steps. What the user sees is a
+//! copy of it, closed and perhaps moved on by part of a step.
+
+mod crossings;
+#[cfg(feature = "std")]
+mod deviations;
+mod point;
+#[cfg(feature = "std")]
+mod record;
+mod watched;
+
+#[cfg(feature = "std")]
+use std::boxed::Box;
+
+use self::point::Point;
+use super::run_loop::Stride;
+use crate::error::Error;
+use crate::io::Progress;
+use crate::number::{Real, is_finite_state};
+use crate::state::{Sample, State};
+use crate::stepper::{Grid, Place, Scheme, Sequence, Span};
+use crate::system::{Compensates, Engine, Phase};
+#[cfg(feature = "std")]
+use crate::watch::indicator::IndicatorWatcher;
+
+/// Forces between checks for escape: enough to keep the checks well under 2% of a run.
+const FORCES_PER_CHECK: usize = 8192;
+/// The unrolled step first multiplies all its coefficients, which a shorter leap does not repay.
+const FEWEST_UNROLLED: u64 = 32;
+
+/// These are pointers so that their code is compiled only for those who ask for it.
+type Unrolled<S, T> = fn(&S, &mut <S as Engine<T>>::Plan, &mut [T], &mut [T], Span<T>);
+type Accompanied<S, T> = fn(&S, &mut <S as Engine<T>>::Plan, &Scheme, Phase<&mut [T]>, Span<T>);
+
+/// A system and a method, ready to move points.
+pub(super) struct Stepper<S: Engine<T>, T: Real> {
+    pub system: S,
+    pub plan: S::Plan,
+    pub scheme: &'static Scheme,
+    unrolled: Option<Unrolled<S, T>>,
+    /// What moves points with carries or deviations.
+    accompanied: Option<Accompanied<S, T>>,
+}
+
+impl<S: Engine<T>, T: Real> Stepper<S, T> {
+    #[inline(always)]
+    fn play<Q: State<Real = T>>(&mut self, point: &mut Point<Q>, span: Span<T>) {
+        match self.accompanied {
+            Some(run) => run(
+                &self.system,
+                &mut self.plan,
+                self.scheme,
+                point.phase(),
+                span,
+            ),
+            None => self.system.run(
+                &mut self.plan,
+                self.scheme,
+                point.q.as_mut(),
+                point.p.as_mut(),
+                span,
+            ),
+        }
+    }
+
+    /// Takes `open` through `span`, and gives `shown` a closed copy.
+    #[inline(always)]
+    fn play_and_show<Q: State<Real = T>>(
+        &mut self,
+        open: &mut Point<Q>,
+        shown: &mut Point<Q>,
+        mut span: Span<T>,
+    ) {
+        if self.accompanied.is_some() {
+            if span.from < span.to {
+                self.play(open, span);
+            }
+            shown.copy_from(open);
+            return self.play(shown, span.closing());
+        }
+        if let Some(unrolled) = self
+            .unrolled
+            .filter(|_| span.to - span.from >= FEWEST_UNROLLED)
+        {
+            unrolled(
+                &self.system,
+                &mut self.plan,
+                open.q.as_mut(),
+                open.p.as_mut(),
+                span,
+            );
+            span.from = span.to;
+        }
+        self.system.run_and_show(
+            &mut self.plan,
+            self.scheme,
+            open.state_mut(),
+            shown.state_mut(),
+            span,
+        );
+    }
+}
+
+/// Where an orbit stands.
+#[derive(Clone)]
+pub(super) struct Track<Q: State> {
+    pub grid: Grid<Q::Real>,
+    /// Of `shown`. Its `steps` are those that `open` has taken.
+    pub now: Place<Q::Real>,
+    pub open: Point<Q>,
+    /// `open` as it was before its latest leap.
+    saved: Point<Q>,
+    pub shown: Point<Q>,
+    /// The time at which it was last known to be at a crossing or at its very start, and the size of the
+    /// event function then. It outlasts the `set_…` calls, after which that crossing must not recur.
+    pub surface: Option<[Q::Real; 2]>,
+    #[cfg(feature = "std")]
+    pub indicator: Option<Box<IndicatorWatcher<Q::Real, 1>>>,
+}
+
+impl<T: Real, Q: State<Real = T>> Track<Q> {
+    fn new(shown: Point<Q>, grid: Grid<T>, residual: Option<T>) -> Self {
+        Self {
+            grid,
+            now: grid.point(0),
+            open: shown.clone(),
+            saved: shown.clone(),
+            shown,
+            surface: residual.map(|residual| [grid.origin, residual]),
+            #[cfg(feature = "std")]
+            indicator: None,
+        }
+    }
+
+    /// The size of the event function, if the orbit still stands at that crossing.
+    pub fn residual(&self) -> Option<T> {
+        self.surface
+            .filter(|&[time, _]| time == self.now.time)
+            .map(|[_, residual]| residual)
+    }
+
+    /// A new track from the state `q`, `p`.
+    pub fn with_state(&self, q: Q, p: Q, grid: Grid<T>) -> Self {
+        Self::new(
+            Point::new(q, p, self.shown.carries.is_some()),
+            grid,
+            self.residual(),
+        )
+    }
+
+    /// A new track from the state shown.
+    pub fn restarted(&self, origin: T, h: T) -> Self {
+        self.with_state(
+            self.shown.q.clone(),
+            self.shown.p.clone(),
+            Grid { origin, h },
+        )
+    }
+}
+
+pub(super) struct Orbit<S: Engine<Q::Real>, Q: State> {
+    pub stepper: Stepper<S, Q::Real>,
+    pub track: Track<Q>,
+    pub progress: Progress,
+    stride: Stride,
+    /// The steps of the latest move.
+    elapsed: Q::Real,
+}
+
+pub(super) fn checked_plan<S: Engine<Q::Real>, Q: State>(
+    system: &S,
+    q: &Q,
+    p: &Q,
+    h: Q::Real,
+) -> Result<S::Plan, Error> {
+    let (q, p) = (q.as_ref(), p.as_ref());
+    let plan = system.plan(q.len(), p.len())?;
+    S::check_step(&plan, h)?;
+    Error::check_all_finite("q", q)?;
+    Error::check_all_finite("p", p)?;
+    Ok(plan)
+}
+
+impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
+    pub fn new(scheme: &'static Scheme, system: S, q: Q, p: Q, h: T) -> Result<Self, Error> {
+        Error::check_step(h)?;
+        let plan = checked_plan(&system, &q, &p, h)?;
+        Ok(Self {
+            stepper: Stepper {
+                system,
+                plan,
+                scheme,
+                unrolled: None,
+                accompanied: None,
+            },
+            track: Track::new(
+                Point::new(q, p, false),
+                Grid { origin: T::ZERO, h },
+                Some(T::ZERO),
+            ),
+            progress: Progress::default(),
+            stride: Stride::new(FORCES_PER_CHECK.div_ceil(scheme.stages.len()) as u64),
+            elapsed: T::ONE,
+        })
+    }
+
+    pub fn unroll<M: Sequence>(&mut self) {
+        self.stepper.unrolled = Some(S::run_unrolled::<M>);
+    }
+
+    pub fn compensated(mut self) -> Self
+    where
+        S: Compensates<T>,
+    {
+        let (grid, residual) = (
+            Grid {
+                origin: self.track.now.time,
+                ..self.track.grid
+            },
+            self.track.residual(),
+        );
+        let Point { q, p, .. } = self.track.shown;
+        self.track = Track::new(Point::new(q, p, true), grid, residual);
+        self.stepper.accompanied = Some(S::run_compensated);
+        self
+    }
+
+    pub fn sample(&self) -> Sample<Q> {
+        let Track { now, shown, .. } = &self.track;
+        Sample {
+            time: now.time,
+            q: shown.q.clone(),
+            p: shown.p.clone(),
+        }
+    }
+
+    /// Where `time` lies, if it is not behind the orbit.
+    pub fn place(&self, time: T) -> Result<Place<T>, Error> {
+        self.track.grid.place(time, self.track.now)
+    }
+
+    #[inline(always)]
+    fn is_finite(&self) -> bool {
+        is_finite_state(self.track.shown.q.as_ref(), self.track.shown.p.as_ref())
+    }
+
+    /// Takes whole steps. Returns whether the state is still finite.
+    #[inline(always)]
+    fn leap(&mut self, steps: u64) -> bool {
+        let Track {
+            grid,
+            now,
+            open,
+            saved,
+            shown,
+            ..
+        } = &mut self.track;
+        if self.stepper.accompanied.is_some() {
+            saved.copy_from(open);
+        } else {
+            saved.copy_state_from(open);
+        }
+        self.stepper
+            .play_and_show(open, shown, grid.span(now.steps, now.steps + steps));
+        *now = grid.point(now.steps + steps);
+        self.is_finite()
+    }
+
+    /// Exchanges the open states before and after the latest leap, which makes `steps` the steps taken.
+    /// `shown` is stale afterwards.
+    #[inline(always)]
+    fn swap_with_saved(&mut self, steps: u64) {
+        let track = &mut self.track;
+        core::mem::swap(&mut track.open, &mut track.saved);
+        track.now.steps = steps;
+    }
+
+    /// Shows the state `overhang` past the present grid point. Returns whether it is finite.
+    fn try_show(&mut self, overhang: T) -> bool {
+        let Track {
+            grid,
+            now,
+            open,
+            shown,
+            ..
+        } = &mut self.track;
+        self.stepper
+            .play_and_show(open, shown, grid.span(now.steps, now.steps));
+        *now = Place {
+            overhang,
+            ..grid.point(now.steps)
+        };
+        if overhang != T::ZERO {
+            self.stepper.play(shown, Span::whole(now.time, overhang, 1));
+            now.time += overhang;
+        }
+        self.is_finite()
+    }
+
+    #[inline(always)]
+    fn show(&mut self, overhang: T) -> Result<(), Error> {
+        if self.try_show(overhang) {
+            Ok(())
+        } else {
+            Err(self.escaped())
+        }
+    }
+
+    /// Goes back to the present grid point, as the last one with a finite state.
+    #[cold]
+    fn escaped(&mut self) -> Error {
+        self.try_show(T::ZERO);
+        Error::Escaped {
+            time: self.track.now.time.to_f64(),
+        }
+    }
+
+    /// Lets `fill` overwrite an open and a shown state, with no further copy. If it fails, the orbit
+    /// is as it was.
+    #[cfg(feature = "serde")]
+    pub fn refill<E>(
+        &mut self,
+        fill: impl FnOnce(&mut Point<Q>, &mut Point<Q>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (now, filled) = (
+            self.track.now,
+            fill(&mut self.track.saved, &mut self.track.shown),
+        );
+        if filled.is_ok() {
+            self.swap_with_saved(now.steps);
+        } else {
+            self.try_show(now.overhang);
+            self.track.now = now;
+        }
+        filled
+    }
+}
+
+impl<S: Engine<Q::Real> + Clone, Q: State> Clone for Orbit<S, Q> {
+    fn clone(&self) -> Self {
+        let (Track { shown, grid, .. }, system) = (&self.track, self.stepper.system.clone());
+        let plan = crate::system::or_panic(checked_plan(&system, &shown.q, &shown.p, grid.h));
+        Self {
+            stepper: Stepper {
+                system,
+                plan,
+                ..self.stepper
+            },
+            track: self.track.clone(),
+            progress: Progress::default(),
+            ..*self
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! The one stepping mechanism: a method's sequence of flows, played on a system's working state.
+//!
+//! Between steps a state is *open*: the last flow of a step is still owed, to be merged with the
+//! first flow of the next. Closing a copy shows the state without disturbing the run.
+
+mod class;
+mod flows;
+mod grid;
+mod scheme;
+
+pub use self::class::{ArbitraryFlows, ArbitraryForce, Degree};
+pub use self::flows::{Flows, Weight};
+pub(crate) use self::grid::Place;
+pub use self::grid::{Grid, Span};
+pub use self::scheme::{Scheme, Sequence};

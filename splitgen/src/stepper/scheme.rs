@@ -1,0 +1,124 @@
+//! A method's flows, as a table and unrolled. The two give the same bits.
+
+use super::{Flows, Span, Weight};
+use crate::number::Real;
+
+/// A method's flows as plain data. Code that loops over it is compiled once for all methods.
+#[derive(Clone, Copy, Debug)]
+pub struct Scheme {
+    /// Whether a step begins with a drift.
+    pub drifts_first: bool,
+    /// The first flow of the first step.
+    pub opening: Weight,
+    /// The first flow of later steps, merged with the flow that is owed.
+    pub joining: Weight,
+    /// Each kick of a step with the drift after it. `joining` is the first of these kicks, or else the
+    /// last of these drifts.
+    pub stages: &'static [[Weight; 2]],
+    /// The last flow of a step, if it is of the same kind as the first.
+    pub owed: Option<Weight>,
+    /// The product of step and frequency from which a harmonic oscillator grows.
+    pub stability_limit: f64,
+}
+
+/// What `splitgen!` emits.
+pub trait Sequence: Sized + 'static {
+    /// The table.
+    const SCHEME: &'static Scheme;
+
+    /// One step, unrolled, that begins with `first` and ends open.
+    fn open_step<F: Flows>(flows: &mut F, first: Weight);
+}
+
+const WHOLE: Weight = Weight::new(0, [1.0, 0.0], [0.0; 2]);
+
+impl Scheme {
+    /// A step that is one drift, with which a system's masses can be read.
+    pub(crate) const DRIFT: &Self = &Self {
+        drifts_first: true,
+        opening: WHOLE,
+        joining: WHOLE,
+        stages: &[],
+        owed: None,
+        stability_limit: 0.0,
+    };
+    /// A step that is one kick, with which its force can be read.
+    pub(crate) const KICK: &Self = &Self {
+        drifts_first: false,
+        stages: &[[WHOLE, Weight::new(0, [0.0; 2], [0.0; 2])]],
+        ..*Self::DRIFT
+    };
+
+    /// The first flow of the step with this index.
+    #[inline(always)]
+    fn first_flow(&self, index: u64) -> &Weight {
+        if index == 0 {
+            &self.opening
+        } else {
+            &self.joining
+        }
+    }
+
+    /// Plays `span`.
+    #[inline(always)]
+    pub(crate) fn play<T: Real>(&self, span: Span<T>, flows: &mut impl Flows) {
+        self.play_open(span, flows);
+        if span.close {
+            self.close(span.to, flows);
+        }
+    }
+
+    /// Plays the steps of `span`, and leaves the state open.
+    #[inline(always)]
+    pub(crate) fn play_open<T: Real>(&self, span: Span<T>, flows: &mut impl Flows) {
+        let (pairs, last) = match self.stages.split_last() {
+            Some(([kick, _], pairs)) if self.drifts_first => (pairs, Some(kick)),
+            _ => (self.stages, None),
+        };
+        if !self.drifts_first && span.from < span.to {
+            flows.share_next_force();
+        }
+        for index in span.from..span.to {
+            flows.begin_step(index);
+            let mut first_kick = Some(self.first_flow(index));
+            if let Some(drift) = first_kick.take_if(|_| self.drifts_first) {
+                flows.drift(*drift);
+            }
+            for [kick, drift] in pairs {
+                flows.kick_drift(*first_kick.take().unwrap_or(kick), *drift);
+            }
+            if let Some(kick) = last {
+                flows.kick(*kick);
+            }
+        }
+    }
+
+    /// Plays the flow that is owed after so many `steps`.
+    #[inline(always)]
+    pub(crate) fn close(&self, steps: u64, flows: &mut impl Flows) {
+        match &self.owed {
+            Some(_) if steps == 0 => {}
+            Some(drift) if self.drifts_first => flows.drift(*drift),
+            Some(kick) => {
+                flows.begin_step(steps);
+                flows.share_next_force();
+                flows.kick(*kick);
+            }
+            None => {}
+        }
+    }
+
+    /// As [`play`](Self::play), unrolled.
+    #[inline(always)]
+    pub(crate) fn play_unrolled<M: Sequence, T: Real>(span: Span<T>, flows: &mut impl Flows) {
+        let mut first = *M::SCHEME.first_flow(span.from);
+        for index in span.from..span.to {
+            flows.begin_step(index);
+            M::open_step(flows, first);
+            first = M::SCHEME.joining;
+        }
+        if span.close {
+            M::SCHEME.close(span.to, flows);
+        }
+    }
+}

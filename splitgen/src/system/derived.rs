@@ -1,0 +1,98 @@
+//! What every derived system has: constants, computed once from its fields.
+
+use crate::error::Error;
+use crate::number::{DoubleDouble, Number, Real, underflows};
+
+/// An array whose length only the emitted code knows.
+pub trait Table<V>: Copy + Send + Sync + 'static + AsRef<[V]> + AsMut<[V]> {
+    /// `value` in every entry.
+    fn filled(value: V) -> Self;
+}
+
+impl<V: Number, const N: usize> Table<V> for [V; N] {
+    #[inline(always)]
+    fn filled(value: V) -> Self {
+        [value; N]
+    }
+}
+
+/// What every derived system has.
+pub trait Derived {
+    /// The values that depend on the parameters alone.
+    type Constants<V: Number>: Table<V>;
+    /// Those of them that are multiplied by a duration before they meet the state.
+    const RATES: &'static [usize];
+    /// Whether the potential depends on time.
+    const IS_DRIVEN: bool;
+
+    /// Computes them.
+    fn constants<T: Real>(&self) -> Self::Constants<T>;
+}
+
+/// A field of the user's struct, exactly.
+#[inline(always)]
+pub fn parameter<P: Parameter>(field: &P) -> DoubleDouble {
+    field.value()
+}
+
+/// A type that a field named in a formula may have.
+#[diagnostic::on_unimplemented(
+    message = "a parameter of the potential cannot be of type `{Self}`",
+    note = "use `f64`, `f32`, `DoubleDouble` or an integer; an array needs a lattice and a subscript, as in `k[i]`"
+)]
+pub trait Parameter {
+    /// The value, exactly.
+    fn value(&self) -> DoubleDouble;
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Copy + Into<DoubleDouble>> Parameter for P {
+    #[inline(always)]
+    fn value(&self) -> DoubleDouble {
+        (*self).into()
+    }
+}
+
+/// Copies the constants to every lane.
+#[inline(always)]
+pub(crate) fn splat_constants<S: Derived, V: Number>(
+    constants: &S::Constants<V::Element>,
+    like: V,
+) -> S::Constants<V> {
+    let mut wide = S::Constants::filled(like);
+    for (wide, &constant) in wide.as_mut().iter_mut().zip(constants.as_ref()) {
+        *wide = like.splat(constant);
+    }
+    wide
+}
+
+/// How an error names a constant.
+pub(crate) const COEFFICIENT: &str = "a coefficient of the potential (look for a field that is not \
+    finite, a zero divisor, or a product of fields beyond the range of the scalar, which `(x/l)^4` \
+    in place of `x^4/l^4` avoids)";
+
+pub(crate) fn check_constants<T: Real>(constants: &[T]) -> Result<(), Error> {
+    constants
+        .iter()
+        .try_for_each(|&constant| Error::check_finite(COEFFICIENT, constant))
+}
+
+/// Checks the products of `h` with the constants in `RATES` and with `inverse_masses`.
+#[inline]
+pub(crate) fn check_rates<S: Derived, T: Real>(
+    constants: &S::Constants<T>,
+    inverse_masses: &[T],
+    h: T,
+) -> Result<(), Error> {
+    let fits = |&rate: &T| {
+        let is_lost =
+            rate != T::ZERO && h != T::ZERO && underflows::<T>(rate.to_f64() * h.to_f64());
+        (rate * h).is_finite() && !is_lost
+    };
+    let rates = S::RATES.iter().map(|&slot| &constants.as_ref()[slot]);
+    Error::require(
+        rates.chain(inverse_masses).all(fits),
+        "the step size times a coefficient of the potential, or over a mass, is beyond the range \
+         of the scalar; write powers as `(x/l)^4`, change the units, or use `f64`",
+    )
+}

@@ -1,0 +1,49 @@
+use super::{Energy, Engine};
+use crate::number::{Number, Real};
+
+/// The parts of the energy of one state in each lane.
+#[derive(Clone, Copy, Debug)]
+pub struct Energies<V> {
+    /// The energy less `offset`, whose size would cost a difference its digits.
+    pub(crate) varying: V,
+    /// The terms of the potential that do not depend on the state.
+    pub(crate) offset: V,
+    pub(crate) kinetic: V,
+}
+
+impl<V: Number> Energies<V> {
+    #[inline(always)]
+    pub(crate) fn total(self) -> V {
+        self.varying + self.offset
+    }
+}
+
+impl<T: Real> Energies<T> {
+    /// Those that the system knows, or else those of the user's [`Energy`].
+    #[inline]
+    pub(crate) fn of<S: Engine<T> + Energy<T>>(
+        system: &S,
+        plan: &mut S::Plan,
+        q: &[T],
+        p: &[T],
+    ) -> Self {
+        match system.energies(plan, q, p) {
+            Some(energies) => energies,
+            None => Self::with_masses(system.energy(q, p), p, |index| {
+                system.inverse_mass(plan, index)
+            }),
+        }
+    }
+
+    pub(crate) fn with_masses(total: T, p: &[T], inverse_mass: impl Fn(usize) -> T) -> Self {
+        let terms = p
+            .iter()
+            .enumerate()
+            .map(|(index, &p)| p * inverse_mass(index) * p);
+        Self {
+            varying: total,
+            offset: T::ZERO,
+            kinetic: T::from_f64(0.5) * terms.fold(T::ZERO, |sum, term| sum + term),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! What can be integrated: the traits, and then one file or folder for each kind of system.
+
+#[cfg(feature = "std")]
+pub mod batch;
+pub mod closure;
+#[cfg(feature = "std")]
+pub mod dense;
+pub mod derived;
+mod energies;
+pub mod energy_surface;
+pub mod force;
+#[cfg(feature = "std")]
+pub mod lattice;
+pub mod named;
+mod phase;
+mod registers;
+#[cfg(feature = "schrodinger")]
+pub mod schrodinger;
+mod slices;
+#[cfg(feature = "std")]
+pub mod tangent;
+pub mod two_flows;
+
+#[cfg(feature = "std")]
+use self::batch::Probes;
+pub use self::energies::Energies;
+pub use self::phase::Phase;
+use crate::error::Error;
+use crate::number::{DoubleDouble, Real};
+use crate::stepper::{Scheme, Sequence, Span};
+
+/// The hidden half of [`System`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a system that splitgen can integrate",
+    note = "derive `PolyPotential`, implement `Force`, or wrap a closure in `force_fn`"
+)]
+pub trait Engine<T: Real> {
+    /// One of the markers in `class`.
+    type Class;
+    /// Buffers, and work that depends only on the parameters. A plan serves one method.
+    type Plan;
+    /// The fingerprint of a derived formula, for each version of the checkpoint format. In the second,
+    /// small numbers tell apart the kinds of system that have no formula.
+    const FORMULA: [u64; 2] = [0; 2];
+    /// Whether the flows are a drift and a kick.
+    const HAS_FORCE: bool = true;
+    /// Whether the coordinates are the sites of a lattice.
+    const IS_LATTICE: bool = false;
+
+    /// Checks the parameters and the lengths of `q` and `p`, and prepares to run.
+    fn plan(&self, q_len: usize, p_len: usize) -> Result<Self::Plan, Error>;
+    /// Checks that steps of this size keep the coefficients within the range of `T`.
+    #[inline]
+    fn check_step(_plan: &Self::Plan, _h: T) -> Result<(), Error> {
+        Ok(())
+    }
+    /// Plays `span`.
+    fn run(&self, plan: &mut Self::Plan, scheme: &Scheme, q: &mut [T], p: &mut [T], span: Span<T>);
+
+    /// The same, with the method unrolled if that is any faster.
+    #[inline]
+    fn run_unrolled<M: Sequence>(
+        &self,
+        plan: &mut Self::Plan,
+        q: &mut [T],
+        p: &mut [T],
+        span: Span<T>,
+    ) {
+        self.run(plan, M::SCHEME, q, p, span);
+    }
+
+    /// Plays the steps of `span`, and writes a closed copy of the result to `shown`.
+    #[inline]
+    fn run_and_show(
+        &self,
+        plan: &mut Self::Plan,
+        scheme: &Scheme,
+        open: [&mut [T]; 2],
+        shown: [&mut [T]; 2],
+        span: Span<T>,
+    ) {
+        let ([open_q, open_p], [q, p]) = (open, shown);
+        if span.from < span.to {
+            self.run(plan, scheme, open_q, open_p, span);
+        }
+        q.copy_from_slice(open_q);
+        p.copy_from_slice(open_p);
+        self.run(plan, scheme, q, p, span.closing());
+    }
+
+    /// What takes many partial steps at once, if this system has lanes.
+    #[inline]
+    fn lanes<'a>(&self, _plan: &'a Self::Plan) -> Option<&'a dyn PartialSteps<T>> {
+        None
+    }
+
+    /// `1 / m` of one coordinate.
+    #[inline]
+    fn inverse_mass(&self, _plan: &Self::Plan, _index: usize) -> T {
+        T::ONE
+    }
+
+    /// The parts of the conserved energy, if it has one that does not come from the user.
+    #[inline]
+    fn energies(&self, _plan: &mut Self::Plan, _q: &[T], _p: &[T]) -> Option<Energies<T>> {
+        None
+    }
+
+    /// Lists the parameters, by which a checkpoint recognises its system.
+    fn visit_parameters(&self, _visit: &mut dyn FnMut(DoubleDouble)) {}
+    /// Lists what else sets this system apart from others of `len` coordinates. Checkpoints of
+    /// version 1 did not record it.
+    fn visit_layout(&self, _len: usize, _visit: &mut dyn FnMut(DoubleDouble)) {}
+}
+
+/// See [`Engine::lanes`].
+pub trait PartialSteps<T> {
+    /// Takes a step of its own length in each lane of `probes`, with the bits of [`Engine::run`].
+    #[cfg(feature = "std")]
+    fn partial_steps(&self, scheme: &Scheme, probes: &mut Probes<T>);
+}
+
+/// The hidden half of [`Newtonian`].
+pub trait Compensates<T: Real>: Engine<T> {
+    /// As [`Engine::run`], with compensated sums.
+    fn run_compensated(
+        &self,
+        plan: &mut Self::Plan,
+        scheme: &Scheme,
+        phase: Phase<&mut [T]>,
+        span: Span<T>,
+    );
+}
+
+/// The hidden half of [`Differentiable`].
+pub trait Linearises<T: Real>: Engine<T> {
+    /// As [`Engine::run`], with deviation vectors.
+    fn run_tangent(
+        &self,
+        plan: &mut Self::Plan,
+        scheme: &Scheme,
+        phase: Phase<&mut [T]>,
+        span: Span<T>,
+    );
+}
+
+/// Anything that a method can integrate with states made of `T`. The trait is sealed.
+///
+/// | To integrate | Use |
+/// |---|---|
+/// | a polynomial potential or lattice | [`#[derive(PolyPotential)]`](derive@crate::PolyPotential) |
+/// | coefficient tensors known at run time | `Dense` |
+/// | any force | [`force_fn`](crate::force_fn), [`driven_fn`](crate::driven_fn), [`Force`](crate::Force) |
+/// | any two exact flows | [`flows_fn`](crate::flows_fn) |
+/// | a wave function | `Schrodinger` |
+/// | an orbit with deviation vectors | `Tangent` |
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a system that splitgen can integrate",
+    note = "derive `PolyPotential`, implement `Force`, or wrap a closure in `force_fn`",
+    note = "a closure, a `Force` or a `Dense` must have the same scalar as the state"
+)]
+pub trait System<T: Real = f64>: Engine<T> {}
+#[diagnostic::do_not_recommend]
+impl<T: Real, S: Engine<T>> System<T> for S {}
+
+/// A system given by a force and masses: `q' = p / m`, `p' = F(q)`. The trait is sealed.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not given by a force and masses")]
+pub trait Newtonian<T: Real = f64>: System<T> + Compensates<T> {}
+#[diagnostic::do_not_recommend]
+impl<T: Real, S: Compensates<T>> Newtonian<T> for S {}
+
+/// A system with an exact Hessian: a derived potential or lattice. The trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no exact Hessian",
+    note = "tangent dynamics need a system from `#[derive(PolyPotential)]`"
+)]
+pub trait Differentiable<T: Real = f64>: System<T> + Linearises<T> {}
+#[diagnostic::do_not_recommend]
+impl<T: Real, S: Linearises<T>> Differentiable<T> for S {}
+
+/// A system that does not depend on time.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` depends on time, or is not a system",
+    note = "`step` and `steps` keep no clock: run a time-dependent system with `Integrator`"
+)]
+pub trait Autonomous {}
+
+/// A system with a conserved energy.
+///
+/// Implement it for your own [`Force`](crate::Force) to use
+/// [`Integrator::track_energy`](crate::Integrator::track_energy) and
+/// [`Integrator::tune_step`](crate::Integrator::tune_step).
+pub trait Energy<T: Real = f64> {
+    /// The Hamiltonian at `(q, p)`.
+    ///
+    /// # Panics
+    /// If `q` or `p` has the wrong length.
+    fn energy(&self, q: &[T], p: &[T]) -> T;
+}
+
+/// Unwraps a check made on behalf of a function that documents a panic.
+#[inline]
+#[track_caller]
+pub(crate) fn or_panic<R>(result: Result<R, Error>) -> R {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{error}"),
+    }
+}

@@ -1,0 +1,96 @@
+//! Derived potentials in named variables.
+
+#[cfg(feature = "std")]
+mod body;
+mod kernel;
+#[cfg(feature = "std")]
+mod many_orbits;
+mod one_orbit;
+#[cfg(feature = "std")]
+mod partial_steps;
+mod polynomial;
+
+pub use self::kernel::Kernel;
+use self::kernel::head;
+#[cfg(feature = "std")]
+pub(crate) use self::many_orbits::NewBatch;
+pub use self::polynomial::{PolyPotential, energy};
+use super::derived::{Derived, check_constants, check_rates};
+use super::{Energies, PartialSteps};
+use crate::error::Error;
+use crate::number::{Number, Real, with_fma};
+
+/// A potential with its constants computed: the plan of such a system.
+pub struct Prepared<S: Derived, V: Number, const D: usize> {
+    pub(crate) constants: S::Constants<V>,
+}
+
+impl<S: Derived, V: Number, const D: usize> Clone for Prepared<S, V, D> {
+    fn clone(&self) -> Self {
+        Self {
+            constants: self.constants,
+        }
+    }
+}
+
+impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
+    /// Checks the system and the lengths of the state.
+    #[inline]
+    pub fn new(system: &S, q_len: usize, p_len: usize) -> Result<Self, Error> {
+        Error::check_lengths(D, q_len, p_len)?;
+        let constants = system.constants();
+        for (index, inverse) in S::inverse_masses(&constants, T::ZERO)
+            .into_iter()
+            .enumerate()
+        {
+            Error::check_inverse_mass(index, inverse)?;
+        }
+        check_constants(constants.as_ref())?;
+        Ok(Self { constants })
+    }
+
+    /// Checks that steps of this size stay in range.
+    #[inline]
+    pub fn check_step(&self, h: T) -> Result<(), Error> {
+        check_rates::<S, T>(&self.constants, &S::inverse_masses(&self.constants, h), h)
+    }
+
+    /// `1 / m` of one coordinate.
+    #[inline]
+    pub fn inverse_mass(&self, index: usize) -> T {
+        S::inverse_masses(&self.constants, T::ZERO)[index]
+    }
+
+    /// Adds `h dF/dq dq` to `dp`, at time 0.
+    #[cfg(feature = "std")]
+    pub(crate) fn tangent_kick(&self, h: T, q: &[T], dq: &[T], dp: &mut [T]) {
+        let (k, inputs) = (&self.constants, [&head(q), &head(dq), &head(dp)]);
+        dp.copy_from_slice(&with_fma(
+            #[inline(always)]
+            || kernel::tangent_kick::<S, T, D>(k, &S::scaled(k, h), T::ZERO, inputs),
+        ));
+    }
+
+    /// The parts of the energy, unless it depends on time.
+    #[inline]
+    pub fn energies(&self, q: &[T], p: &[T]) -> Option<Energies<T>> {
+        let (q, p) = (head(q), head(p));
+        (!S::IS_DRIVEN).then(|| {
+            with_fma(
+                #[inline(always)]
+                || kernel::energies::<S, T, D>(&self.constants, T::ZERO, &q, &p),
+            )
+        })
+    }
+}
+
+impl<S: Kernel<D>, T: Real, const D: usize> PartialSteps<T> for Prepared<S, T, D> {
+    #[cfg(feature = "std")]
+    fn partial_steps(&self, scheme: &crate::stepper::Scheme, probes: &mut super::batch::Probes<T>) {
+        crate::number::across_orbits(partial_steps::Probing {
+            shared: Some(self),
+            scheme,
+            probes,
+        });
+    }
+}

@@ -1,0 +1,242 @@
+//! An orbit of a few coordinates, held in registers and scheduled for latency.
+//!
+//! One orbit is copied to every lane of a vector. One lane would do, but the compiler then packs
+//! different coordinates into one vector, and the shuffles between them lengthen the chain that each
+//! stage waits for.
+
+use super::Phase;
+use crate::number::{Number, add_compensated};
+use crate::stepper::{Flows, Grid, Scheme, Sequence, Span, Weight};
+
+/// A force on `D` coordinates.
+pub(super) trait SmallForce<V, const D: usize> {
+    /// `duration * F(time, q)`.
+    fn impulse(&mut self, duration: V, time: V, q: &[V; D]) -> [V; D];
+    fn inverse_masses(&self, like: V) -> [V; D];
+
+    /// As [`Flows::share_next_force`].
+    #[inline(always)]
+    fn share_next_force(&mut self) {}
+    /// Lets whatever the force carries along follow a drift.
+    #[inline(always)]
+    fn follow_drift(&mut self, _factors: &[V; D]) {}
+}
+
+/// `factors * rates + sums`.
+#[inline(always)]
+pub(super) fn add_products<V: Number, const D: usize>(
+    sums: &mut [V; D],
+    factors: &[V; D],
+    rates: &[V; D],
+) {
+    for i in 0..D {
+        sums[i] = factors[i].fma(rates[i], sums[i]);
+    }
+}
+
+#[inline(always)]
+pub(super) fn scaled<V: Number, const D: usize>(mut values: [V; D], factor: V) -> [V; D] {
+    for value in &mut values {
+        *value = *value * factor;
+    }
+    values
+}
+
+#[inline(always)]
+pub(super) fn splat_all<V: Number, const D: usize>(values: &[V::Element], like: V) -> [V; D] {
+    let mut all = [like; D];
+    for (wide, &value) in all.iter_mut().zip(&values[..D]) {
+        *wide = like.splat(value);
+    }
+    all
+}
+
+#[inline(always)]
+fn store_first<V: Number, const D: usize>(all: &[V; D], values: &mut [V::Element]) {
+    for (value, wide) in values[..D].iter_mut().zip(all) {
+        *value = wide.first();
+    }
+}
+
+/// With `CARRY`, sums are compensated.
+pub(super) struct Registers<F, V: Number, const D: usize, const CARRY: bool> {
+    pub force: F,
+    pub q: [V; D],
+    pub p: [V; D],
+    carries: [[V; D]; 2],
+    h: V,
+    /// The time at which the present step began.
+    start: V,
+    /// Without one, there is only one step and `start` stays.
+    grid: Option<Grid<V::Element>>,
+}
+
+impl<F: SmallForce<V, D>, V: Number, const D: usize, const CARRY: bool> Registers<F, V, D, CARRY> {
+    #[inline(always)]
+    pub fn load(
+        force: F,
+        like: V,
+        phase: &Phase<&mut [V::Element]>,
+        grid: Grid<V::Element>,
+    ) -> Self {
+        let [carry_q, carry_p] = &phase.carries;
+        Self {
+            force,
+            q: splat_all(phase.q, like),
+            p: splat_all(phase.p, like),
+            carries: if CARRY {
+                [splat_all(carry_q, like), splat_all(carry_p, like)]
+            } else {
+                [[like; D]; 2]
+            },
+            h: like.splat(grid.h),
+            start: like,
+            grid: Some(grid),
+        }
+    }
+
+    #[inline(always)]
+    pub fn store(&self, phase: &mut Phase<&mut [V::Element]>) {
+        store_first(&self.q, phase.q);
+        store_first(&self.p, phase.p);
+        if CARRY {
+            store_first(&self.carries[0], phase.carries[0]);
+            store_first(&self.carries[1], phase.carries[1]);
+        }
+    }
+
+    #[inline(always)]
+    fn impulse(&mut self, b: Weight) -> [V; D] {
+        self.force
+            .impulse(b.duration(self.h), b.time(self.start, self.h), &self.q)
+    }
+
+    /// `a h / m` of each coordinate.
+    #[inline(always)]
+    fn drift_factors(&mut self, a: Weight) -> [V; D] {
+        let factors = scaled(self.force.inverse_masses(self.h), a.duration(self.h));
+        self.force.follow_drift(&factors);
+        factors
+    }
+}
+
+#[cfg(feature = "std")]
+impl<F, V: Number, const D: usize> Registers<F, V, D, false> {
+    /// A different orbit in each lane, about to take one step of a length of its own.
+    #[inline(always)]
+    pub fn for_one_step(force: F, [q, p]: [[V; D]; 2], start: V, h: V) -> Self {
+        Self {
+            force,
+            q,
+            p,
+            carries: [q, p],
+            h,
+            start,
+            grid: None,
+        }
+    }
+}
+
+/// Plays `span`. If there is a `shown`, `open` stays open and that gets a closed copy.
+#[inline(always)]
+pub(super) fn play<'a, F: SmallForce<V, D>, V: Number, const D: usize, const CARRY: bool>(
+    force: F,
+    like: V,
+    scheme: &Scheme,
+    mut open: Phase<&'a mut [V::Element]>,
+    shown: Option<[&'a mut [V::Element]; 2]>,
+    span: Span<V::Element>,
+) -> F {
+    let mut flows = Registers::<F, V, D, CARRY>::load(force, like, &open, span.grid);
+    scheme.play_open(span, &mut flows);
+    let closes = span.close || shown.is_some();
+    if let Some([q, p]) = shown {
+        flows.store(&mut open);
+        (open.q, open.p) = (q, p);
+    }
+    if closes {
+        scheme.close(span.to, &mut flows);
+    }
+    flows.store(&mut open);
+    flows.force
+}
+
+#[inline(always)]
+pub(super) fn play_unrolled<M: Sequence, F: SmallForce<V, D>, V: Number, const D: usize>(
+    force: F,
+    like: V,
+    mut phase: Phase<&mut [V::Element]>,
+    span: Span<V::Element>,
+) {
+    let mut flows = Registers::<F, V, D, false>::load(force, like, &phase, span.grid);
+    Scheme::play_unrolled::<M, _>(span, &mut flows);
+    flows.store(&mut phase);
+}
+
+#[expect(
+    clippy::needless_range_loop,
+    reason = "indexing is the least work to unroll"
+)]
+impl<F: SmallForce<V, D>, V: Number, const D: usize, const CARRY: bool> Flows
+    for Registers<F, V, D, CARRY>
+{
+    #[inline(always)]
+    fn begin_step(&mut self, index: u64) {
+        // Without a grid, the only later index is that of the closing kick.
+        match self.grid {
+            Some(grid) => self.start = self.h.splat(grid.time(index)),
+            None if index > 0 => self.start = self.start + self.h,
+            None => {}
+        }
+    }
+
+    #[inline(always)]
+    fn share_next_force(&mut self) {
+        self.force.share_next_force();
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn drift(&mut self, a: Weight) {
+        let factors = self.drift_factors(a);
+        if CARRY {
+            for i in 0..D {
+                add_compensated(
+                    &mut self.q[i],
+                    &mut self.carries[0][i],
+                    factors[i] * self.p[i],
+                );
+            }
+        } else {
+            add_products(&mut self.q, &factors, &self.p);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn kick(&mut self, b: Weight) {
+        let impulse = self.impulse(b);
+        for i in 0..D {
+            if CARRY {
+                add_compensated(&mut self.p[i], &mut self.carries[1][i], impulse[i]);
+            } else {
+                self.p[i] = self.p[i] + impulse[i];
+            }
+        }
+    }
+
+    /// `q + ah p` is ready before the impulse is, so the new `q` does not wait for the new `p`.
+    ///
+    /// The same rounded impulse enters both. A separate constant `ab h^2` for `q` would round
+    /// differently, which breaks symplecticity systematically and makes the energy drift.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn kick_drift(&mut self, b: Weight, a: Weight) {
+        if const { CARRY } {
+            self.kick(b);
+            return self.drift(a);
+        }
+        let (impulse, factors) = (self.impulse(b), self.drift_factors(a));
+        for i in 0..D {
+            self.q[i] = factors[i].fma(impulse[i], factors[i].fma(self.p[i], self.q[i]));
+            self.p[i] = self.p[i] + impulse[i];
+        }
+    }
+}

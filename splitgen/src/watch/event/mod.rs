@@ -1,0 +1,65 @@
+//! Where a function of the state crosses zero.
+//!
+//! The function is evaluated at the ends of the steps. `screen` picks the steps that may hold a
+//! crossing, `search` takes each apart, and `root` narrows one sign change. Those two only ask for the
+//! function at some fraction of the step, so a driver can answer at once, or for many searches together.
+
+mod root;
+mod screen;
+mod search;
+
+pub(crate) use self::screen::Screen;
+pub(crate) use self::search::{Search, Stretch};
+use crate::error::Error;
+use crate::number::Real;
+
+/// Which crossings of zero count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Direction {
+    /// The function increases with time.
+    Rising,
+    /// The function decreases with time.
+    Falling,
+    /// Both.
+    Either,
+}
+
+/// The crossings that count, along the direction of travel.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted {
+    up: bool,
+    down: bool,
+}
+
+impl Wanted {
+    pub fn new<T: Real>(direction: Direction, h: T) -> Self {
+        let [rising, falling] = [
+            direction != Direction::Falling,
+            direction != Direction::Rising,
+        ];
+        let (up, down) = if h > T::ZERO {
+            (rising, falling)
+        } else {
+            (falling, rising)
+        };
+        Self { up, down }
+    }
+
+    /// Arriving at zero counts and leaving it does not, so no crossing is found twice.
+    #[inline(always)]
+    pub fn is_crossed<T: Real>(self, before: T, after: T) -> bool {
+        (self.up & (before < T::ZERO) & (after >= T::ZERO))
+            | (self.down & (before > T::ZERO) & (after <= T::ZERO))
+    }
+}
+
+#[inline(always)]
+pub(crate) fn is_nan<T: Real>(value: T) -> bool {
+    value.to_f64().is_nan()
+}
+
+/// NaN has no sign, so it would hide crossings.
+pub(crate) const NO_SIGN: Error = Error::InvalidArgument {
+    reason: "the event function returned NaN; it must have a sign",
+};
