@@ -42,7 +42,18 @@ pub fn cost(graph: &Graph, outputs: &[Value], goal: Goal) -> f64 {
         node if !node.dependence.state && id != Value::ZERO.node => 0.15,
         _ => 0.0,
     };
-    let instructions: f64 = order.iter().map(weight).sum();
+    // Work on the Hessian alone is shared between deviation vectors, of which there are often two.
+    let is_tangent = outputs
+        .iter()
+        .any(|output| graph.nodes[output.node].dependence.deviation);
+    let share = |&id: &usize| {
+        if is_tangent && !graph.nodes[id].dependence.deviation {
+            0.5
+        } else {
+            1.0
+        }
+    };
+    let instructions: f64 = order.iter().map(|id| share(id) * weight(id)).sum();
     let latency = recurrence(graph, &order, outputs);
     match goal {
         Goal::Throughput => instructions + 0.05 * latency,

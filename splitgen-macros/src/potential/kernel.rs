@@ -117,7 +117,7 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
 
             #[inline]
             fn run(&self, plan: &mut Self::Plan, scheme: &__private::Scheme, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
-                plan.run(scheme, [q, p], ::core::option::Option::None, span);
+                plan.run(scheme, [q, p], span);
             }
 
             #[inline]
@@ -125,9 +125,9 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
                 plan.run_unrolled::<__M>(q, p, span);
             }
 
-            #[inline]
-            fn run_and_show(&self, plan: &mut Self::Plan, scheme: &__private::Scheme, open: [&mut [__V]; 2], shown: [&mut [__V]; 2], span: __private::Span<__V>) {
-                plan.run(scheme, open, ::core::option::Option::Some(shown), span);
+            #[inline(always)]
+            fn run_and_show(&self, like: impl __private::Number<Element = __V>, plan: &mut Self::Plan, scheme: &__private::Scheme, open: [&mut [__V]; 2], shown: [&mut [__V]; 2], span: __private::Span<__V>) {
+                plan.run_and_show(like, scheme, open, shown, span);
             }
 
             #[inline]
@@ -135,7 +135,7 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
                 plan.inverse_mass(index)
             }
 
-            #[inline]
+            #[inline(always)]
             fn energies(&self, plan: &mut Self::Plan, q: &[__V], p: &[__V]) -> ::core::option::Option<__private::Energies<__V>> {
                 plan.energies(q, p)
             }

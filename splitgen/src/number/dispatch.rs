@@ -50,15 +50,21 @@ pub(crate) fn across_orbits<T: Real, J: Job<T>>(job: J) -> J::Output {
 }
 
 /// Runs `job` on the narrowest vectors. AVX-512 would add nothing but build time.
-#[inline]
+#[inline(always)]
 pub(crate) fn on_narrow<T: Real, J: Job<T>>(job: J) -> J::Output {
-    dispatch!([Avx2 as_avx2], simd => job.run(T::narrow(simd)), job.run(T::single()))
+    dispatch!([Avx2 as_avx2], simd => job.run(T::narrow(simd)), apart(|| job.run(T::single())))
 }
 
 /// Runs scalar code with fused multiply-add as an instruction.
-#[inline]
+#[inline(always)]
 pub(crate) fn with_fma<R>(work: impl FnOnce() -> R) -> R {
-    dispatch!([Avx2 as_avx2], simd => work(), work())
+    dispatch!([Avx2 as_avx2], simd => work(), apart(work))
+}
+
+/// Keeps the portable code out of the caller's loop.
+#[inline(never)]
+fn apart<R>(work: impl FnOnce() -> R) -> R {
+    work()
 }
 
 /// Runs loops that the compiler may vectorise at full width.

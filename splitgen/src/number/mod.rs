@@ -26,6 +26,7 @@ pub use self::double_double::DoubleDouble;
 pub use self::instruction_set::InstructionSet;
 pub use self::lane_set::LaneSet;
 pub use self::lanes::{Number, Scalar};
+pub(crate) use self::pair::rounded_sum;
 pub use self::ranged::Ranged;
 pub(crate) use self::ranged::underflows;
 
@@ -117,11 +118,16 @@ macro_rules! primitive_real {
 primitive_real!(f64, sqrt);
 primitive_real!(f32, sqrtf);
 
+#[inline(always)]
+fn all_finite<T: Real>(values: &[T]) -> bool {
+    // Without an early exit this vectorises.
+    values.iter().fold(true, |all, x| all & x.is_finite())
+}
+
 /// The index of the first entry that is infinite or NaN.
 #[inline]
 pub(crate) fn first_non_finite<T: Real>(values: &[T]) -> Option<usize> {
-    // Without an early exit the common case vectorises.
-    if values.iter().fold(true, |all, x| all & x.is_finite()) {
+    if all_finite(values) {
         return None;
     }
     values.iter().position(|x| !x.is_finite())
@@ -136,7 +142,7 @@ pub(crate) fn larger<T: PartialOrd>(value: T, other: T) -> T {
 /// Whether a state has not escaped.
 #[inline]
 pub(crate) fn is_finite_state<T: Real>(q: &[T], p: &[T]) -> bool {
-    first_non_finite(q).is_none() && first_non_finite(p).is_none()
+    all_finite(q) & all_finite(p)
 }
 
 /// Adds `increment` to `sum`, and keeps what was rounded away in `carry` (Kahan).

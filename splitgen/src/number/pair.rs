@@ -35,7 +35,7 @@ impl<V: Number<Element = f64>> Pair<V> {
 
 /// The rounded sum, and by exactly how much it is too large.
 #[inline(always)]
-fn rounded_sum<V: Number>(a: V, b: V) -> (V, V) {
+pub(crate) fn rounded_sum<V: Number>(a: V, b: V) -> (V, V) {
     let sum = a + b;
     let b_kept = sum - a;
     (sum, ((sum - b_kept) - a) + (b_kept - b))

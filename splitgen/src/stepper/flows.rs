@@ -7,7 +7,7 @@ use crate::number::{DoubleDouble, Number};
 pub struct Weight {
     value: DoubleDouble,
     elapsed: DoubleDouble,
-    #[cfg_attr(not(feature = "std"), expect(dead_code))]
+    #[cfg_attr(not(feature = "schrodinger"), expect(dead_code))]
     pub(crate) slot: usize,
 }
 

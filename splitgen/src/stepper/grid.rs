@@ -1,7 +1,7 @@
 //! The times at which steps end.
 
 use crate::error::Error;
-use crate::number::{DoubleDouble, Real, Scalar};
+use crate::number::{Number, Real, Scalar, rounded_sum};
 
 /// The times `origin + n * h`.
 #[derive(Clone, Copy, Debug)]
@@ -57,23 +57,25 @@ impl<T: Real> Grid<T> {
                 target: time.to_f64(),
             });
         }
-        let (elapsed, h): (DoubleDouble, DoubleDouble) =
-            (time.into() - self.origin.into(), self.h.into());
+        // The elapsed time is kept with its rounding error, and the whole steps leave it by an FMA.
+        let [end, origin, h] =
+            [time, self.origin, self.h].map(|number| T::Long::rounded(number.into()));
+        let (elapsed, excess) = rounded_sum(end, -origin);
         let nearest = elapsed.to_f64() / h.to_f64() + 0.5;
         Error::require(
             nearest < MOST_STEPS,
             "the target is more than 2^53 steps away; check it and h",
         )?;
         let nearest = nearest as i64;
-        let rest = elapsed - DoubleDouble::from(nearest as f64) * h;
+        let rest = T::Long::from_f64(-nearest as f64).fma(h, elapsed) - excess;
         let (is_on_grid, is_short) = (rest.to_f64().abs() <= slack, rest.to_f64() * forwards < 0.0);
-        let overhang = rest + h * f64::from(u8::from(is_short)).into();
-        let steps = (nearest - i64::from(is_short && !is_on_grid)).max(0) as u64;
+        let overhang = rest + h * T::Long::from_f64(u8::from(is_short).into());
+        let steps = (nearest - i64::from(is_short & !is_on_grid)).max(0) as u64;
         // Within the slack, the time may lie just behind the present grid point.
         let overhang = if is_on_grid || steps < now.steps {
             T::ZERO
         } else {
-            T::rounded(overhang)
+            T::rounded(overhang.into())
         };
         Ok(Place {
             time,

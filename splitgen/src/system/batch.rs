@@ -73,12 +73,6 @@ impl<T: Real> Probes<T> {
         }
     }
 
-    /// A lane that is not busy.
-    #[inline]
-    pub(crate) fn free_lane(&self) -> Option<usize> {
-        LaneSet::first(self.width).without(self.busy).next()
-    }
-
     /// Gives a lane the result of a step of length zero.
     #[inline]
     pub(crate) fn skip(&mut self, lane: usize) {

@@ -20,7 +20,7 @@ impl<V: Number> Energies<V> {
 
 impl<T: Real> Energies<T> {
     /// Those that the system knows, or else those of the user's [`Energy`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of<S: Engine<T> + Energy<T>>(
         system: &S,
         plan: &mut S::Plan,

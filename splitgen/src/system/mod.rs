@@ -26,7 +26,7 @@ use self::batch::Probes;
 pub use self::energies::Energies;
 pub use self::phase::Phase;
 use crate::error::Error;
-use crate::number::{DoubleDouble, Real};
+use crate::number::{DoubleDouble, Number, Real};
 use crate::stepper::{Scheme, Sequence, Span};
 
 /// The hidden half of [`System`].
@@ -37,7 +37,7 @@ use crate::stepper::{Scheme, Sequence, Span};
 pub trait Engine<T: Real> {
     /// One of the markers in `class`.
     type Class;
-    /// Buffers, and work that depends only on the parameters. A plan serves one method.
+    /// Buffers, and work that depends only on the parameters.
     type Plan;
     /// The fingerprint of a derived formula, for each version of the checkpoint format. In the second,
     /// small numbers tell apart the kinds of system that have no formula.
@@ -69,10 +69,12 @@ pub trait Engine<T: Real> {
         self.run(plan, M::SCHEME, q, p, span);
     }
 
-    /// Plays the steps of `span`, and writes a closed copy of the result to `shown`.
+    /// Plays the steps of `span`, and writes a closed copy of the result to `shown`. The caller has chosen
+    /// the instructions, and `_like` is one of their narrowest vectors.
     #[inline]
     fn run_and_show(
         &self,
+        _like: impl Number<Element = T>,
         plan: &mut Self::Plan,
         scheme: &Scheme,
         open: [&mut [T]; 2],
@@ -100,7 +102,8 @@ pub trait Engine<T: Real> {
         T::ONE
     }
 
-    /// The parts of the conserved energy, if it has one that does not come from the user.
+    /// The parts of the conserved energy, if it has one that does not come from the user. It is quick
+    /// only if it is inlined under a dispatch.
     #[inline]
     fn energies(&self, _plan: &mut Self::Plan, _q: &[T], _p: &[T]) -> Option<Energies<T>> {
         None

@@ -203,8 +203,11 @@ impl<O: Energetic, const LANES: usize> Watcher<O> for EnergyWatcher<O::Real, LAN
                     );
                     self.kinetic[lane] = larger(self.kinetic[lane], kinetic);
                     if is_sample {
-                        self.last[lane] = difference;
                         self.largest[lane] = larger(self.largest[lane], difference.abs());
+                    }
+                    // An ensemble reports only the largest.
+                    if is_sample && LANES == 1 {
+                        self.last[lane] = difference;
                         self.sum_of_squares[lane] += difference * difference;
                     }
                 }

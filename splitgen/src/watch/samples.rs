@@ -11,12 +11,14 @@ use crate::state::State;
 use crate::stepper::{Grid, Place};
 use crate::system::batch::Probes;
 
+pub(crate) type Timetable<T> = Arc<Vec<Place<T>>>;
+
 /// The places of `times` on a grid, as far as they are valid, and what is wrong with the next.
 pub(crate) fn timetable<T: Real>(
     grid: Grid<T>,
     mut now: Place<T>,
     times: &[T],
-) -> (Arc<[Place<T>]>, Result<(), Error>) {
+) -> (Timetable<T>, Result<(), Error>) {
     let mut places = Vec::with_capacity(times.len());
     let checked = with_fma(
         #[inline(always)]
@@ -50,7 +52,7 @@ pub(crate) trait Destination<O: Orbits> {
 }
 
 pub(crate) struct SampleWatcher<Q: State, D, Owner> {
-    timetable: Arc<[Place<Q::Real>]>,
+    timetable: Timetable<Q::Real>,
     pub destination: D,
     /// For each lane, the first entry of the timetable that has not been asked for.
     next: Vec<usize>,
@@ -62,7 +64,7 @@ pub(crate) struct SampleWatcher<Q: State, D, Owner> {
 
 impl<Q: State, D, Owner: Copy + Default> SampleWatcher<Q, D, Owner> {
     /// `like` is any state of the right length.
-    pub fn new<O>(orbits: &O, timetable: Arc<[Place<Q::Real>]>, destination: D, like: &Q) -> Self
+    pub fn new<O>(orbits: &O, timetable: Timetable<Q::Real>, destination: D, like: &Q) -> Self
     where
         O: Probed<State = Q, Real = Q::Real>,
     {
@@ -85,10 +87,12 @@ impl<Q: State, D, Owner: Copy + Default> SampleWatcher<Q, D, Owner> {
     {
         let (probes, asked) = (&mut self.probes, self.errands.len());
         // A time on the grid needs no step, and gets the very state that is there.
-        probes.busy = LaneSet::NONE;
-        for probe in (0..asked).filter(|&probe| probes.durations[probe] != Real::ZERO) {
-            probes.busy.insert(probe);
-        }
+        let mut flags = [0; LaneSet::CAPACITY];
+        flags
+            .iter_mut()
+            .zip(&probes.durations)
+            .for_each(|(flag, &duration)| *flag = u8::from(duration != Real::ZERO));
+        probes.busy = LaneSet::of_flags(&flags[..asked]);
         orbits.partial_steps(probes);
         for probe in LaneSet::first(asked).without(probes.busy) {
             probes.skip(probe);

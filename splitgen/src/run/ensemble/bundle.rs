@@ -12,7 +12,7 @@ use crate::system::batch::{Batch, Course, Leap, Probes, copy_lane, gather, scatt
 use crate::watch::indicator::Deviations;
 use crate::watch::{Energetic, Orbits, Probed};
 
-type Rows<Q> = Phase<Aligned<<Q as State>::Real>>;
+type Rows<Q> = Box<Phase<Aligned<<Q as State>::Real>>>;
 
 pub(super) struct Bundle<'a, Q: State> {
     pub batch: Box<dyn Batch<Q::Real> + 'a>,
@@ -37,11 +37,13 @@ impl<'a, T: Real, Q: State<Real = T>> Bundle<'a, Q> {
     pub fn new(batch: Box<dyn Batch<T> + 'a>, course: Course<T>, like: &Q) -> Self {
         let width = batch.width();
         let list = |copies: usize| Aligned::zeros(copies * like.as_ref().len() * width);
-        let rows = || Phase {
-            q: list(1),
-            p: list(1),
-            carries: [usize::from(course.is_compensated); 2].map(list),
-            deviations: [course.vectors; 2].map(list),
+        let rows = || {
+            Box::new(Phase {
+                q: list(1),
+                p: list(1),
+                carries: [usize::from(course.is_compensated); 2].map(list),
+                deviations: [course.vectors; 2].map(list),
+            })
         };
         Self {
             batch,
@@ -118,7 +120,7 @@ impl<'a, T: Real, Q: State<Real = T>> Bundle<'a, Q> {
                 p,
                 carries: [carry_q, carry_p],
                 ..
-            } = &mut self.open;
+            } = &mut *self.open;
             [q, p, carry_q, carry_p]
                 .into_iter()
                 .for_each(|rows| clear(rows, self.width, lane));

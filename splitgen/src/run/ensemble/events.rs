@@ -12,7 +12,7 @@ use super::reporters::{Factory, LANES, Reporter};
 use crate::number::{LaneSet, Real, is_finite_state, with_widest};
 use crate::state::{Sample, State};
 use crate::system::batch::{Probes, gather};
-use crate::watch::event::{Direction, Screen, Search, Wanted, is_nan};
+use crate::watch::event::{Direction, Halving, Screen, Searches, Wanted, is_nan};
 use crate::watch::{Orbits, Probed, Watcher};
 
 /// The most steps for which a stopping event's search is left waiting, while its orbit may run on in vain.
@@ -47,9 +47,9 @@ pub(super) fn factory<T: Real, Q: State<Real = T>>(
     Arc::new(move |bundle| Box::new(Events::new(bundle, direction, stops, evaluate.clone())))
 }
 
-/// A search, and whose it is.
+/// Whose a search is.
+#[derive(Clone, Copy)]
 struct Inquiry<T> {
-    search: Search<T>,
     flight: usize,
     /// The whole steps before the one searched, and the time at its end.
     steps: u64,
@@ -62,7 +62,8 @@ struct Events<Q: State> {
     stops: bool,
     screen: Screen<Q::Real, LANES>,
     probes: Probes<Q::Real>,
-    /// One for each probe.
+    /// One of each for each probe.
+    searches: Searches<Q::Real, Vec<Halving<Q::Real>>, LANES>,
     inquiries: Vec<Inquiry<Q::Real>>,
     times: Vec<Q::Real>,
     values: Vec<Q::Real>,
@@ -81,18 +82,20 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
             Wanted::new(direction, bundle.course.grid.h),
             vec![T::ZERO; bundle.width],
         );
-        let idle = |_| Inquiry {
-            search: Search::new(wanted),
-            flight: 0,
-            steps: 0,
-            end: T::ZERO,
-        };
         Self {
             evaluate,
             stops,
             screen: Screen::new(wanted),
             probes: bundle.new_probes(),
-            inquiries: (0..bundle.width).map(idle).collect(),
+            searches: Searches::new(wanted, vec![Halving::default(); bundle.width]),
+            inquiries: vec![
+                Inquiry {
+                    flight: 0,
+                    steps: 0,
+                    end: T::ZERO
+                };
+                bundle.width
+            ],
             times: zeros.clone(),
             values: zeros,
             searched: LaneSet::NONE,
@@ -116,20 +119,23 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
         }
         stretch.tick = T::from_f64(T::EPSILON * bundle.taken[lane]);
         let probe = loop {
-            match self.probes.free_lane() {
+            match LaneSet::first(bundle.width)
+                .without(self.searches.busy)
+                .next()
+            {
                 Some(probe) => break probe,
                 None => self.answer(bundle),
             }
         };
-        let inquiry = &mut self.inquiries[probe];
-        inquiry.search.start(stretch);
-        let Some(fraction) = inquiry.search.question() else {
+        if !self.searches.start(probe, stretch) {
             return;
+        }
+        self.inquiries[probe] = Inquiry {
+            flight,
+            steps,
+            end: bundle.time(lane, false),
         };
-        (inquiry.flight, inquiry.steps, inquiry.end) = (flight, steps, bundle.time(lane, false));
         bundle.start_probe(lane, true, &mut self.probes, probe);
-        self.probes.durations[probe] = fraction * bundle.course.grid.h;
-        self.probes.busy.insert(probe);
         bundle.flights[flight].pending += 1;
         if self.stops {
             self.searched.insert(lane);
@@ -146,40 +152,60 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
 
     /// Answers one question of each search.
     fn answer(&mut self, bundle: &mut Bundle<'_, Q>) {
-        let (probes, h) = (&mut self.probes, bundle.course.grid.h);
-        bundle.partial_steps(probes);
-        for (time, (&start, &duration)) in self
-            .times
+        let (probes, asking, h) = (&mut self.probes, self.searches.busy, bundle.course.grid.h);
+        let places = probes
+            .durations
             .iter_mut()
-            .zip(probes.starts.iter().zip(&probes.durations))
-        {
-            *time = start + duration;
+            .zip(&mut self.times)
+            .zip(&probes.starts);
+        for (((duration, time), &start), &fraction) in places.zip(self.searches.questions()) {
+            (*duration, *time) = (fraction * h, start + fraction * h);
         }
+        probes.busy = asking;
+        bundle.partial_steps(probes);
         (self.evaluate)(
             [&probes.to[0], &probes.to[1]],
             &self.times,
-            probes.busy,
+            asking,
             &mut bundle.scratch,
             &mut self.values,
         );
-        for probe in self.probes.busy {
-            let (inquiry, value) = (&mut self.inquiries[probe], self.values[probe]);
-            if is_nan(value) {
-                inquiry.search.abandon();
-                bundle.flights.note_nan(inquiry.flight, inquiry.steps);
-            } else if inquiry.search.answer(value) {
-                self.deliver(bundle, probe);
-            }
-            let inquiry = &self.inquiries[probe];
-            match inquiry.search.question() {
-                Some(fraction) => self.probes.durations[probe] = fraction * h,
-                None => {
-                    self.probes.busy.remove(probe);
-                    bundle.flights.end_probe(inquiry.flight);
+        let crossings = with_widest(
+            #[inline(always)]
+            || {
+                if self
+                    .values
+                    .iter()
+                    .fold(false, |any, &value| any | is_nan(value))
+                {
+                    self.abandon_signless(bundle);
                 }
-            }
-        }
+                self.searches.answer(&self.values)
+            },
+        );
+        crossings.for_each(|probe| self.deliver(bundle, probe));
+        asking
+            .without(self.searches.busy)
+            .for_each(|probe| bundle.flights.end_probe(self.inquiries[probe].flight));
         self.waited = 0;
+    }
+
+    #[cold]
+    fn abandon_signless(&mut self, bundle: &mut Bundle<'_, Q>) {
+        for probe in self
+            .searches
+            .busy
+            .filter(|&probe| is_nan(self.values[probe]))
+        {
+            self.searches.abandon(probe);
+            bundle
+                .flights
+                .note_nan(self.inquiries[probe].flight, self.inquiries[probe].steps);
+        }
+        self.values
+            .iter_mut()
+            .filter(|value| is_nan(**value))
+            .for_each(|value| *value = T::ZERO);
     }
 
     /// The state of this probe is a crossing.
@@ -261,7 +287,7 @@ impl<T: Real, Q: State<Real = T>> Watcher<Bundle<'_, Q>> for Events<Q> {
         for lane in suspects.and(bundle.running) {
             self.inquire(bundle, lane);
         }
-        self.waited += u32::from(self.stops && !self.probes.busy.is_empty());
+        self.waited += u32::from(self.stops && !self.searches.busy.is_empty());
         if self.waited > LONGEST_WAIT {
             self.answer(bundle);
         }
@@ -274,7 +300,7 @@ impl<Q: State> Reporter<Q> for Events<Q> {
     }
 
     fn settle(&mut self, bundle: &mut Bundle<'_, Q>) {
-        while !self.probes.busy.is_empty() {
+        while !self.searches.busy.is_empty() {
             self.answer(bundle);
         }
     }

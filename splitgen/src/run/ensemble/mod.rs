@@ -33,7 +33,7 @@ use crate::watch::average::AverageWatcher;
 use crate::watch::energy::EnergyWatcher;
 use crate::watch::event::Direction;
 use crate::watch::indicator::{IndicatorWatcher, Recipe};
-use crate::watch::samples::timetable;
+use crate::watch::samples::{Timetable, timetable};
 
 /// Integrates many orbits of a derived potential in `D` variables, on SIMD lanes and, with the
 /// `threads` feature, on all cores.
@@ -254,7 +254,7 @@ impl<M: Method, T: Real, Q: State<Real = T>, const INDICATOR: bool> EnsembleOf<M
         self
     }
 
-    fn timetable(&self, times: &[T]) -> Result<Arc<[Place<T>]>, Error> {
+    fn timetable(&self, times: &[T]) -> Result<Timetable<T>, Error> {
         let (grid, steps) = (self.settings.course.grid, self.settings.steps);
         let (places, checked) = timetable(grid, grid.point(0), times);
         checked?;

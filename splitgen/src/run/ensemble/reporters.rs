@@ -9,12 +9,11 @@ use super::flight::{Ending, Summary};
 use super::start::Start;
 use crate::number::{LaneSet, Real};
 use crate::state::{Sample, State, Values};
-use crate::stepper::Place;
 use crate::watch::Watcher;
 use crate::watch::average::AverageWatcher;
 use crate::watch::energy::EnergyWatcher;
 use crate::watch::indicator::{IndicatorWatcher, LONGEST_PERIOD};
-use crate::watch::samples::{Destination, SampleWatcher};
+use crate::watch::samples::{Destination, SampleWatcher, Timetable};
 
 pub(super) const LANES: usize = LaneSet::CAPACITY;
 
@@ -145,7 +144,7 @@ where
 }
 
 /// `write` gets the flight, the sample's number with their count, its time and its state.
-fn sampler<Q: State, F>(timetable: Arc<[Place<Q::Real>]>, write: F) -> Factory<Q>
+fn sampler<Q: State, F>(timetable: Timetable<Q::Real>, write: F) -> Factory<Q>
 where
     F: Fn(&mut Bundle<'_, Q>, usize, [usize; 2], Q::Real, [&Q; 2]) + Clone + Send + Sync + 'static,
 {
@@ -164,7 +163,7 @@ where
     })
 }
 
-pub(super) fn of_states<Q: State>(timetable: Arc<[Place<Q::Real>]>) -> Factory<Q> {
+pub(super) fn of_states<Q: State>(timetable: Timetable<Q::Real>) -> Factory<Q> {
     sampler::<Q, _>(timetable, |bundle, slot, [index, count], time, [q, p]| {
         bundle.flights.log(slot, |log| {
             log.samples.reserve_exact(count - index);
@@ -178,7 +177,7 @@ pub(super) fn of_states<Q: State>(timetable: Arc<[Place<Q::Real>]>) -> Factory<Q
 }
 
 pub(super) fn of_function<Q: State, R: Values<Q::Real>>(
-    timetable: Arc<[Place<Q::Real>]>,
+    timetable: Timetable<Q::Real>,
     function: impl Fn(Q::Real, &Q, &Q) -> R + Send + Sync + 'static,
 ) -> Factory<Q> {
     let function = Arc::new(function);

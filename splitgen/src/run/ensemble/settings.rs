@@ -1,18 +1,16 @@
-use std::sync::Arc;
-
 use super::reporters::Factory;
 use crate::io::Progress;
 use crate::number::Real;
 use crate::state::{Sample, State};
-use crate::stepper::Place;
 use crate::system::batch::Course;
 use crate::watch::indicator::Recipe;
+use crate::watch::samples::Timetable;
 
 /// What is to be sampled, and when.
 #[derive(Clone)]
 pub(super) struct Schedule<Q: State> {
     pub factory: Factory<Q>,
-    pub timetable: Arc<[Place<Q::Real>]>,
+    pub timetable: Timetable<Q::Real>,
 }
 
 /// What an ensemble does with each orbit.

@@ -9,7 +9,7 @@ use crate::stepper::Place;
 use crate::system::{Energies, Engine};
 use crate::watch::Watcher;
 use crate::watch::blow_up::{EnergySurface, last_steps};
-use crate::watch::event::{Direction, NO_SIGN, Screen, Search, Stretch, Wanted, is_nan};
+use crate::watch::event::{Direction, Halving, NO_SIGN, Screen, Searches, Wanted, is_nan};
 
 /// How far to look ahead for the escape of an orbit that has left its energy surface.
 const STEPS_TO_ESCAPE: u64 = 4096;
@@ -17,7 +17,7 @@ const STEPS_TO_ESCAPE: u64 = 4096;
 struct Crossings<F, T> {
     event: F,
     screen: Screen<T, 1>,
-    search: Search<T>,
+    search: Searches<T, [Halving<T>; 1], 1>,
     /// Whether the screen has picked the latest step.
     is_suspect: bool,
     /// While a search goes on: the step that it is in, and where the orbit stands without it.
@@ -53,7 +53,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         let mut crossings = Crossings {
             event,
             screen: Screen::new(wanted),
-            search: Search::new(wanted),
+            search: Searches::new(wanted, Default::default()),
             is_suspect: false,
             searching: None,
             surface: None,
@@ -173,11 +173,8 @@ impl<F, T: Real> Crossings<F, T> {
                 }
             }
             if stretch.range[0] < stretch.range[1] {
-                self.search.start(Stretch {
-                    tick: T::from_f64(T::EPSILON) * (now.time / h).abs(),
-                    ..stretch
-                });
-                self.searching = self.search.question().map(|_| (step, now));
+                stretch.tick = T::from_f64(T::EPSILON) * (now.time / h).abs();
+                self.searching = self.search.start(0, stretch).then_some((step, now));
             } else if self
                 .screen
                 .wanted
@@ -208,25 +205,35 @@ impl<F, T: Real> Crossings<F, T> {
         } else {
             far.overhang / h
         };
+        let mut is_inside = false;
         loop {
             // The open states at both ends of the step are at hand, so neither is computed again.
-            let question = self.search.question();
+            let question = self
+                .search
+                .busy
+                .contains(0)
+                .then(|| self.search.questions()[0]);
             let inside = question.filter(|&fraction| fraction < last);
             let steps = if inside.is_some() { step } else { far.steps };
             if steps != orbit.track.now.steps {
                 orbit.swap_with_saved(steps);
             }
-            orbit.show(inside.map_or(far.overhang, |fraction| fraction * h))?;
-            if inside.is_none() {
-                orbit.track.now = far;
+            match inside {
+                Some(fraction) if is_inside => orbit.show_nearby(fraction * h)?,
+                Some(fraction) => orbit.show(fraction * h)?,
+                None => {
+                    orbit.show(far.overhang)?;
+                    orbit.track.now = far;
+                }
             }
+            is_inside = inside.is_some();
             if question.is_none() {
                 self.searching = None;
                 return Ok(false);
             }
             let value = orbit.evaluate(&mut self.event);
             self.check_sign(orbit, value)?;
-            if self.search.answer(value) {
+            if self.search.answer(&[value]).contains(0) {
                 self.check_not_blowing_up(orbit, steps < far.steps)?;
                 orbit.track.surface = Some([orbit.track.now.time, value.abs()]);
                 return Ok(true);

@@ -18,7 +18,6 @@ pub(in crate::run) fn metric<S: Linearises<T>, T: Real>(
     [q, p]: [&[T]; 2],
     h: T,
 ) -> Result<Metric<T>, Error> {
-    // A plan serves one method, and a lone kick is another.
     let (masses, mut plan) = (
         system.plan(q.len(), p.len())?,
         system.plan(q.len(), p.len())?,

@@ -18,7 +18,7 @@ use self::point::Point;
 use super::run_loop::Stride;
 use crate::error::Error;
 use crate::io::Progress;
-use crate::number::{Real, is_finite_state};
+use crate::number::{Number, Real, is_finite_state};
 use crate::state::{Sample, State};
 use crate::stepper::{Grid, Place, Scheme, Sequence, Span};
 use crate::system::{Compensates, Engine, Phase};
@@ -45,19 +45,12 @@ pub(super) struct Stepper<S: Engine<T>, T: Real> {
 }
 
 impl<S: Engine<T>, T: Real> Stepper<S, T> {
-    #[inline(always)]
-    fn play<Q: State<Real = T>>(&mut self, point: &mut Point<Q>, span: Span<T>) {
+    fn play<Q: State<Real = T>>(&mut self, scheme: &Scheme, point: &mut Point<Q>, span: Span<T>) {
         match self.accompanied {
-            Some(run) => run(
-                &self.system,
-                &mut self.plan,
-                self.scheme,
-                point.phase(),
-                span,
-            ),
+            Some(run) => run(&self.system, &mut self.plan, scheme, point.phase(), span),
             None => self.system.run(
                 &mut self.plan,
-                self.scheme,
+                scheme,
                 point.q.as_mut(),
                 point.p.as_mut(),
                 span,
@@ -65,41 +58,43 @@ impl<S: Engine<T>, T: Real> Stepper<S, T> {
         }
     }
 
-    /// Takes `open` through `span`, and gives `shown` a closed copy.
+    /// Gives `shown` a closed copy of `open`, which stands at the end of `span`.
+    #[inline(never)]
+    fn show<Q: State<Real = T>>(&mut self, open: &Point<Q>, shown: &mut Point<Q>, span: Span<T>) {
+        shown.copy_from(open);
+        self.play(self.scheme, shown, span.closing());
+    }
+
+    /// Takes `open` through `span`, and shows it.
     #[inline(always)]
     fn play_and_show<Q: State<Real = T>>(
         &mut self,
+        like: impl Number<Element = T>,
         open: &mut Point<Q>,
         shown: &mut Point<Q>,
-        mut span: Span<T>,
+        span: Span<T>,
     ) {
-        if self.accompanied.is_some() {
-            if span.from < span.to {
-                self.play(open, span);
-            }
-            shown.copy_from(open);
-            return self.play(shown, span.closing());
-        }
-        if let Some(unrolled) = self
-            .unrolled
-            .filter(|_| span.to - span.from >= FEWEST_UNROLLED)
-        {
-            unrolled(
+        match self.unrolled {
+            _ if self.accompanied.is_some() => self.play(self.scheme, open, span),
+            Some(unrolled) if span.to - span.from >= FEWEST_UNROLLED => unrolled(
                 &self.system,
                 &mut self.plan,
                 open.q.as_mut(),
                 open.p.as_mut(),
                 span,
-            );
-            span.from = span.to;
+            ),
+            _ => {
+                return self.system.run_and_show(
+                    like,
+                    &mut self.plan,
+                    self.scheme,
+                    open.state_mut(),
+                    shown.state_mut(),
+                    span,
+                );
+            }
         }
-        self.system.run_and_show(
-            &mut self.plan,
-            self.scheme,
-            open.state_mut(),
-            shown.state_mut(),
-            span,
-        );
+        self.show(open, shown, span);
     }
 }
 
@@ -248,7 +243,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
 
     /// Takes whole steps. Returns whether the state is still finite.
     #[inline(always)]
-    fn leap(&mut self, steps: u64) -> bool {
+    fn leap(&mut self, like: impl Number<Element = T>, steps: u64) -> bool {
         let Track {
             grid,
             now,
@@ -263,7 +258,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             saved.copy_state_from(open);
         }
         self.stepper
-            .play_and_show(open, shown, grid.span(now.steps, now.steps + steps));
+            .play_and_show(like, open, shown, grid.span(now.steps, now.steps + steps));
         *now = grid.point(now.steps + steps);
         self.is_finite()
     }
@@ -287,13 +282,17 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             ..
         } = &mut self.track;
         self.stepper
-            .play_and_show(open, shown, grid.span(now.steps, now.steps));
+            .show(open, shown, grid.span(now.steps, now.steps));
         *now = Place {
             overhang,
             ..grid.point(now.steps)
         };
         if overhang != T::ZERO {
-            self.stepper.play(shown, Span::whole(now.time, overhang, 1));
+            self.stepper.play(
+                self.stepper.scheme,
+                shown,
+                Span::whole(now.time, overhang, 1),
+            );
             now.time += overhang;
         }
         self.is_finite()
@@ -302,6 +301,35 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     #[inline(always)]
     fn show(&mut self, overhang: T) -> Result<(), Error> {
         if self.try_show(overhang) {
+            Ok(())
+        } else {
+            Err(self.escaped())
+        }
+    }
+
+    /// As [`show`](Self::show), but from the state shown if that is part of the same step and very near.
+    #[inline(always)]
+    fn show_nearby(&mut self, overhang: T) -> Result<(), Error> {
+        // The fifth root of the precision, for a method of order 4.
+        let near = match T::EPSILON {
+            1e-10.. => 3e-2,
+            1e-20.. => 7e-4,
+            _ => 5e-7,
+        };
+        let Track {
+            grid, now, shown, ..
+        } = &mut self.track;
+        let shift = overhang - now.overhang;
+        if now.overhang == T::ZERO
+            || shift.abs() > T::from_f64(near) * grid.h.abs()
+            || self.stepper.scheme.stages.len() <= Scheme::NUDGE.stages.len()
+        {
+            return self.show(overhang);
+        }
+        self.stepper
+            .play(Scheme::NUDGE, shown, Span::whole(now.time, shift, 1));
+        (now.time, now.overhang) = (grid.time(now.steps) + overhang, overhang);
+        if self.is_finite() {
             Ok(())
         } else {
             Err(self.escaped())

@@ -2,7 +2,7 @@
 
 use super::Orbit;
 use crate::error::Error;
-use crate::number::{LaneSet, Real};
+use crate::number::{Job, LaneSet, Number, Real, on_narrow};
 use crate::run::run_loop::{Run, run_loop};
 use crate::state::{Sample, State, Values};
 use crate::stepper::Place;
@@ -11,14 +11,46 @@ use crate::watch::average::AverageWatcher;
 use crate::watch::energy::{EnergyStats, EnergyWatcher};
 use crate::watch::{Energetic, Orbits, Watcher};
 
-struct Solo<'a, S: Engine<Q::Real>, Q: State, W> {
+struct Solo<'a, S: Engine<Q::Real>, Q: State, W, V = ()> {
+    /// A vector of the instructions in use.
+    like: V,
     orbit: &'a mut Orbit<S, Q>,
     watcher: &'a mut W,
     last_step: u64,
     has_escaped: bool,
 }
 
-impl<S: Engine<Q::Real>, Q: State, W: Watcher<Orbit<S, Q>>> Run for Solo<'_, S, Q, W> {
+/// The whole loop runs under one dispatch, so that a small orbit is not called at each step, and
+/// the watcher's work overlaps the wait for the next one.
+impl<S: Engine<Q::Real>, Q: State, W: Watcher<Orbit<S, Q>>> Job<Q::Real> for Solo<'_, S, Q, W> {
+    /// Whether it has escaped.
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<V: Number<Element = Q::Real>>(self, like: V) -> bool {
+        let Self {
+            orbit,
+            watcher,
+            last_step,
+            has_escaped,
+            ..
+        } = self;
+        let mut stride = orbit.stride;
+        let mut solo = Solo {
+            like,
+            orbit,
+            watcher,
+            last_step,
+            has_escaped,
+        };
+        run_loop(&mut solo, &mut stride);
+        solo.has_escaped
+    }
+}
+
+impl<S: Engine<Q::Real>, Q: State, W: Watcher<Orbit<S, Q>>, V: Number<Element = Q::Real>> Run
+    for Solo<'_, S, Q, W, V>
+{
     #[inline(always)]
     fn room(&mut self) -> Option<u64> {
         let left = self.last_step.saturating_sub(self.orbit.track.now.steps);
@@ -32,19 +64,21 @@ impl<S: Engine<Q::Real>, Q: State, W: Watcher<Orbit<S, Q>>> Run for Solo<'_, S, 
 
     #[inline(always)]
     fn leap(&mut self, steps: u64) -> bool {
-        let is_finite = self.orbit.leap(steps);
+        let is_finite = self.orbit.leap(self.like, steps);
         if is_finite {
             self.orbit.progress.advance(steps);
         }
         is_finite
     }
 
+    #[inline(always)]
     fn take_back(&mut self, steps: u64) {
         self.orbit
             .swap_with_saved(self.orbit.track.now.steps - steps);
         self.orbit.try_show(Real::ZERO);
     }
 
+    #[inline(always)]
     fn end_escaped(&mut self) {
         self.take_back(1);
         self.has_escaped = true;
@@ -63,15 +97,14 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     /// Goes on to the grid point `last_step`, unless the watcher interrupts or the orbit escapes.
     #[inline(always)]
     pub fn watch(&mut self, last_step: u64, watcher: &mut impl Watcher<Self>) -> Result<(), Error> {
-        let mut stride = self.stride;
-        let mut solo = Solo {
+        let solo = Solo {
+            like: (),
             orbit: self,
             watcher,
             last_step,
             has_escaped: false,
         };
-        run_loop(&mut solo, &mut stride);
-        if solo.has_escaped {
+        if on_narrow(solo) {
             Err(self.escaped())
         } else {
             Ok(())

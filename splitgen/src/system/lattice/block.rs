@@ -42,6 +42,10 @@ impl<S: Stencil, T: Real> Block<S, T> {
         }
     }
 
+    pub fn sites(&self) -> usize {
+        self.layout.shape.iter().product()
+    }
+
     pub fn load_site_constant(&mut self, which: usize, values: &[T]) {
         self.layout
             .pad(values, &mut self.site_constants[which * self.layout.len..]);

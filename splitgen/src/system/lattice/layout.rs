@@ -18,7 +18,7 @@ use crate::number::per_line;
 pub(super) const LINES: usize = 4;
 
 pub(super) struct Layout<S, T> {
-    shape: [usize; 3],
+    pub shape: [usize; 3],
     /// The distances between planes and between rows.
     row_strides: [usize; 2],
     /// The sites in each piece of a chain.

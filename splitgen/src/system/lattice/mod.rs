@@ -207,6 +207,7 @@ impl<S: Stencil, T: Real> Lattice<S, T> {
     /// `Engine::run`.
     pub fn run(&mut self, scheme: &Scheme, q: &mut [T], p: &mut [T], span: Span<T>) {
         if let Some(tiling) = tiles::Tiling::choose::<S>(scheme, q.len()) {
+            self.tile.take_if(|tile| tile.sites() != tiling.width);
             let tile = self
                 .tile
                 .get_or_insert_with(|| tiling.block(self.constants));

@@ -20,7 +20,7 @@ const PREFERRED_HALO: usize = 80;
 #[derive(Clone, Copy)]
 pub(super) struct Tiling {
     /// The sites in a tile, halos included.
-    width: usize,
+    pub width: usize,
     halo: usize,
     steps_per_pass: u64,
 }

@@ -72,15 +72,17 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
     }
 
     /// The parts of the energy, unless it depends on time.
-    #[inline]
+    #[inline(always)]
     pub fn energies(&self, q: &[T], p: &[T]) -> Option<Energies<T>> {
-        let (q, p) = (head(q), head(p));
-        (!S::IS_DRIVEN).then(|| {
-            with_fma(
-                #[inline(always)]
-                || kernel::energies::<S, T, D>(&self.constants, T::ZERO, &q, &p),
-            )
-        })
+        if S::IS_DRIVEN {
+            return None;
+        }
+        Some(kernel::energies::<S, T, D>(
+            &self.constants,
+            T::ZERO,
+            &head(q),
+            &head(p),
+        ))
     }
 }
 

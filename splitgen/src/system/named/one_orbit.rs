@@ -33,22 +33,39 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
         }
     }
 
-    /// `Engine::run`, or with `shown`, `Engine::run_and_show`.
-    #[inline]
-    pub fn run(
-        &self,
-        scheme: &Scheme,
-        [q, p]: [&mut [T]; 2],
-        shown: Option<[&mut [T]; 2]>,
-        span: Span<T>,
-    ) {
+    /// `Engine::run`.
+    pub fn run(&self, scheme: &Scheme, state: [&mut [T]; 2], span: Span<T>) {
         Self::dispatch(Plain {
             prepared: self,
             scheme,
-            open: [q, p],
-            shown,
+            open: state,
+            shown: None,
             span,
         });
+    }
+
+    /// `Engine::run_and_show`.
+    #[inline(always)]
+    pub fn run_and_show(
+        &self,
+        like: impl Number<Element = T>,
+        scheme: &Scheme,
+        open: [&mut [T]; 2],
+        shown: [&mut [T]; 2],
+        span: Span<T>,
+    ) {
+        let job = Plain {
+            prepared: self,
+            scheme,
+            open,
+            shown: Some(shown),
+            span,
+        };
+        if const { S::INLINE } {
+            job.run(like)
+        } else {
+            Self::dispatch(job)
+        }
     }
 
     /// `Engine::run_unrolled`.

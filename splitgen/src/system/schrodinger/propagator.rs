@@ -12,6 +12,8 @@ use crate::stepper::{Flows, Scheme, Span, Weight};
 #[derive(Default)]
 struct Phases {
     h: f64,
+    /// The address of the method's table.
+    method: usize,
     tables: [Vec<Vec<Complex64>>; 2],
 }
 
@@ -44,13 +46,14 @@ impl Propagator {
         im: &mut [f64],
         span: Span<f64>,
     ) {
-        let h = span.grid.h;
-        if self.phases[0].h != h {
+        let (h, method) = (span.grid.h, scheme.stages.as_ptr().addr());
+        if (self.phases[0].h, self.phases[0].method) != (h, method) {
             self.phases.swap(0, 1);
         }
-        if self.phases[0].h != h {
+        if (self.phases[0].h, self.phases[0].method) != (h, method) {
             self.phases[0] = Phases {
                 h,
+                method,
                 ..Phases::default()
             };
         }

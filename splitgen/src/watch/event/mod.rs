@@ -9,7 +9,7 @@ mod screen;
 mod search;
 
 pub(crate) use self::screen::Screen;
-pub(crate) use self::search::{Search, Stretch};
+pub(crate) use self::search::{Halving, Searches, Stretch};
 use crate::error::Error;
 use crate::number::Real;
 

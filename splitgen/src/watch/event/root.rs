@@ -1,9 +1,10 @@
-//! Narrowing one sign change, until it proves to be a crossing or a jump.
+//! Narrowing sign changes, until each proves to be a crossing or a jump.
 //!
 //! It takes secant steps, corrected by the curvature that the last steps have shown, and bisects where
-//! those fail. A smooth function needs four or five values.
+//! those fail. A smooth function needs four or five values. The update has no branches, so that it
+//! runs on lanes.
 
-use crate::number::{Real, larger};
+use crate::number::{LaneSet, Real, larger};
 
 /// The function at a fraction of the step.
 #[derive(Clone, Copy)]
@@ -12,35 +13,43 @@ pub(super) struct Node<T> {
     pub value: T,
 }
 
-impl<T: Real> Node<T> {
-    #[inline(always)]
-    pub fn between([left, right]: [Self; 2]) -> T {
-        T::from_f64(0.5) * (left.at + right.at)
-    }
+/// What is known of the function in the step that is searched.
+#[derive(Clone, Copy)]
+pub(super) struct Shape<T> {
+    /// The coefficients of s² and s³ in the cubic through its last four values, or zeros.
+    pub curve: [T; 2],
+    /// Its size before this step. Within the step, the orbit may have blown up.
+    pub earlier: T,
+    /// Its size in this step too.
+    pub size: T,
+    /// The resolution of the clock, in steps.
+    pub tick: T,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Verdict {
-    Open,
-    /// It is where the latest value was taken.
-    Crossing,
-    Jump,
+#[derive(Clone, Copy)]
+struct Nodes<T, const LANES: usize> {
+    at: [T; LANES],
+    value: [T; LANES],
 }
 
-pub(super) struct Root<T> {
+pub(super) struct Roots<T, const LANES: usize> {
     /// The nearest places before the crossing, and on or beyond it.
-    ends: [Node<T>; 2],
-    latest: Node<T>,
-    slope: T,
-    /// The size of the function on the way to the crossing. Beyond it, the orbit may have blown up.
-    scale: T,
-    pub question: T,
-    answers: u32,
-    /// Whether the question is known to be the crossing, and is asked only for the state there.
-    is_settled: bool,
+    near: Nodes<T, LANES>,
+    far: Nodes<T, LANES>,
+    latest: Nodes<T, LANES>,
+    slope: [T; LANES],
+    curve: [[T; LANES]; 2],
+    /// A value up to this size may be a root, and a gap above that size is a jump.
+    small: [T; LANES],
+    gap: [T; LANES],
+    /// The answers so far. It is negative if the question is known to be the crossing, and is asked
+    /// only for the state there.
+    answers: [T; LANES],
+    pub questions: [T; LANES],
 }
 
 /// `T::EPSILON` to the powers 2/3 and 1/4, near enough.
+#[inline(always)]
 fn tolerances<T: Real>() -> [T; 2] {
     let powers = match T::EPSILON {
         1e-10.. => [2e-5, 2e-2],
@@ -50,27 +59,39 @@ fn tolerances<T: Real>() -> [T; 2] {
     [T::from_f64(powers[0]), T::from_f64(powers[1])]
 }
 
-impl<T: Real> Root<T> {
-    pub fn idle() -> Self {
-        let node = Node {
-            at: T::ZERO,
-            value: T::ZERO,
+#[inline(always)]
+fn choose<T>(condition: bool, yes: T, no: T) -> T {
+    core::hint::select_unpredictable(condition, yes, no)
+}
+
+#[inline(always)]
+pub(super) fn middle<T: Real>(left: T, right: T) -> T {
+    T::from_f64(0.5) * (left + right)
+}
+
+impl<T: Real, const LANES: usize> Roots<T, LANES> {
+    pub fn new() -> Self {
+        let zeros = [T::ZERO; LANES];
+        let nodes = Nodes {
+            at: zeros,
+            value: zeros,
         };
         Self {
-            ends: [node; 2],
-            latest: node,
-            slope: T::ZERO,
-            scale: T::ZERO,
-            question: T::ZERO,
-            answers: 0,
-            is_settled: false,
+            near: nodes,
+            far: nodes,
+            latest: nodes,
+            slope: zeros,
+            curve: [zeros; 2],
+            small: zeros,
+            gap: zeros,
+            answers: zeros,
+            questions: zeros,
         }
     }
 
-    /// `curve` holds the coefficients of s² and s³ in a cubic that resembles the function, whose
-    /// size before this step was `scale`.
     #[inline(always)]
-    pub fn new(ends @ [near, far]: [Node<T>; 2], [square, cube]: [T; 2], scale: T) -> Self {
+    pub fn begin(&mut self, lane: usize, ends @ [near, far]: [Node<T>; 2], shape: Shape<T>) {
+        let ([square, cube], [small, jump]) = (shape.curve, tolerances::<T>());
         let chord = (far.value - near.value) / (far.at - near.at);
         let linear = near.at - near.value / chord;
         let (curvature, left, right) = (
@@ -83,63 +104,95 @@ impl<T: Real> Root<T> {
             linear - left * right * curvature / slope,
             far.value == T::ZERO,
         );
-        let question = match guess {
+        self.questions[lane] = match guess {
             _ if is_settled => far.at,
             guess if near.at < guess && guess < far.at => guess,
             _ if near.at < linear && linear < far.at => linear,
-            _ => Node::between(ends),
+            _ => middle(near.at, far.at),
         };
-        Self {
-            ends,
-            latest: ends[usize::from(left + right > T::ZERO)],
-            slope,
-            scale: larger(scale, near.value.abs()),
-            question,
-            answers: 0,
-            is_settled,
+        for (nodes, node) in [
+            (&mut self.near, near),
+            (&mut self.far, far),
+            (&mut self.latest, ends[usize::from(left + right > T::ZERO)]),
+        ] {
+            (nodes.at[lane], nodes.value[lane]) = (node.at, node.value);
         }
+        (self.slope[lane], self.curve[0][lane], self.curve[1][lane]) = (slope, square, cube);
+        self.small[lane] = small * larger(shape.earlier, near.value.abs());
+        self.gap[lane] = (jump + T::from_f64(16.0) * shape.tick) * shape.size;
+        self.answers[lane] = if is_settled { -T::ONE } else { T::ZERO };
     }
 
-    /// `size` is that of the function in this step, and `tick` the resolution of the clock.
+    /// Takes the function's value at each question. Returns the lanes in which that is a crossing, and
+    /// those in which there is only a jump.
     #[inline(always)]
-    pub fn answer(&mut self, value: T, [square, cube]: [T; 2], size: T, tick: T) -> Verdict {
-        let (now, before) = (
-            Node {
-                at: self.question,
-                value,
-            },
-            self.latest,
+    pub fn answer(&mut self, values: &[T]) -> [LaneSet; 2] {
+        let (resolution, [small, _], number) = (
+            T::from_f64(4.0 * T::EPSILON),
+            tolerances::<T>(),
+            T::from_f64,
         );
-        let is_beyond = (value < T::ZERO) != (self.ends[0].value < T::ZERO);
-        (self.ends[usize::from(is_beyond)], self.latest) = (now, now);
-        self.answers += 1;
+        let (mut crossings, mut jumps, width) = ([0; LANES], [0; LANES], values.len().min(LANES));
+        for lane in 0..width {
+            let (at, value, answers) = (self.questions[lane], values[lane], self.answers[lane]);
+            let (earlier_at, earlier_value) = (self.latest.at[lane], self.latest.value[lane]);
+            let is_beyond = (value < T::ZERO) != (self.near.value[lane] < T::ZERO);
+            let (near_at, near_value) = (
+                choose(is_beyond, self.near.at[lane], at),
+                choose(is_beyond, self.near.value[lane], value),
+            );
+            let (far_at, far_value) = (
+                choose(is_beyond, at, self.far.at[lane]),
+                choose(is_beyond, value, self.far.value[lane]),
+            );
 
-        // Over a very short distance a secant is all round-off.
-        let (distance, resolution) = (now.at - before.at, T::from_f64(4.0 * T::EPSILON));
-        if distance.abs() > T::from_f64(256.0) * resolution {
-            self.slope = (value - before.value) / distance
-                + (square + cube * (now.at + now.at + before.at)) * distance;
-        }
-        let correction = value / self.slope;
-        let (error, [small, jump]) = (correction.abs(), tolerances::<T>());
-        let has_stalled = T::from_f64(4.0) * value.abs() > before.value.abs();
-        // At a jump the slope is huge, so a small correction alone proves nothing.
-        let is_close = (value.abs() <= small * self.scale)
-            & ((error <= resolution) | (has_stalled & (error <= small) & (self.answers > 3)));
-        if is_close | (value == T::ZERO) | self.is_settled {
-            return Verdict::Crossing;
-        }
+            // Over a very short distance a secant is all round-off.
+            let distance = at - earlier_at;
+            let secant = (value - earlier_value) / distance
+                + (self.curve[0][lane] + self.curve[1][lane] * (at + at + earlier_at)) * distance;
+            let slope = choose(
+                distance.abs() > number(256.0) * resolution,
+                secant,
+                self.slope[lane],
+            );
+            let correction = value / slope;
+            let (error, next) = (correction.abs(), at - correction);
+            let has_stalled =
+                (number(4.0) * value.abs() > earlier_value.abs()) & (answers >= number(3.0));
+            // At a jump the slope is huge, so a small correction alone proves nothing.
+            let is_close = (value.abs() <= self.small[lane])
+                & ((error <= resolution) | (has_stalled & (error <= small)));
+            let is_crossing = is_close | (value == T::ZERO) | (answers < T::ZERO);
 
-        let ([near, far], next) = (self.ends, now.at - correction);
-        if near.at < next && next < far.at && !(has_stalled && self.answers > 4) {
-            self.question = next;
-        } else if far.at - near.at > resolution {
-            self.question = Node::between(self.ends);
-        } else if near.value.abs() + far.value.abs() <= (jump + T::from_f64(16.0) * tick) * size {
-            (self.question, self.is_settled) = (far.at, true);
-        } else {
-            return Verdict::Jump;
+            let follows_secant =
+                (near_at < next) & (next < far_at) & !(has_stalled & (answers >= number(4.0)));
+            let has_closed = !follows_secant & (far_at - near_at <= resolution);
+            let is_gap = near_value.abs() + far_value.abs() > self.gap[lane];
+            self.questions[lane] = choose(
+                follows_secant,
+                next,
+                choose(has_closed, far_at, middle(near_at, far_at)),
+            );
+            self.answers[lane] = choose(has_closed, -T::ONE, answers + T::ONE);
+            (
+                self.near.at[lane],
+                self.near.value[lane],
+                self.far.at[lane],
+                self.far.value[lane],
+            ) = (near_at, near_value, far_at, far_value);
+            (
+                self.latest.at[lane],
+                self.latest.value[lane],
+                self.slope[lane],
+            ) = (at, value, slope);
+            (crossings[lane], jumps[lane]) = (
+                u8::from(is_crossing),
+                u8::from(!is_crossing & has_closed & is_gap),
+            );
         }
-        Verdict::Open
+        [
+            LaneSet::of_flags(&crossings[..width]),
+            LaneSet::of_flags(&jumps[..width]),
+        ]
     }
 }

@@ -1,12 +1,12 @@
-//! The crossings within one step, in order.
+//! The crossings within one step, in order. Each lane searches a step of its own.
 //!
 //! An interval is halved for as long as the function could reach zero and turn back inside it. What is
 //! left has at most one crossing, which the signs at its ends show.
 
 use super::Wanted;
-use super::root::{Node, Root, Verdict};
+use super::root::{Node, Roots, Shape, middle};
 use super::screen::{BEND_PER_DIFFERENCE, bend, differences};
-use crate::number::{Real, larger};
+use crate::number::{LaneSet, Real, larger};
 
 /// The most halvings. What they cannot resolve is within 1e-14 of touching.
 const DEPTH: usize = 24;
@@ -69,33 +69,19 @@ impl<T: Real> Interval<T> {
     }
 }
 
-#[derive(Clone, Copy)]
-enum Task<T> {
-    None,
-    Split(Interval<T>),
-    Narrow,
-}
-
-pub(crate) struct Search<T> {
-    wanted: Wanted,
-    task: Task<T>,
-    root: Root<T>,
-    /// The intervals still to come, the next last.
-    later: [Interval<T>; DEPTH],
-    waiting: usize,
+/// What one lane needs once it has had to halve its step.
+#[derive(Clone)]
+pub(crate) struct Halving<T> {
+    /// The intervals still to do, the next last. While the lane is splitting, that is the one it splits.
+    intervals: [Interval<T>; DEPTH + 1],
+    count: usize,
     splits: u32,
-    /// The coefficients of s² and s³ in the cubic through the last four values, or zeros.
-    curve: [T; 2],
-    /// The size of the function in this step.
-    size: T,
-    /// Its size at the two step ends before.
-    earlier: T,
+    shape: Shape<T>,
     noise: T,
-    tick: T,
 }
 
-impl<T: Real> Search<T> {
-    pub fn new(wanted: Wanted) -> Self {
+impl<T: Real> Default for Halving<T> {
+    fn default() -> Self {
         let (zero, node) = (
             T::ZERO,
             Node {
@@ -103,38 +89,129 @@ impl<T: Real> Search<T> {
                 value: T::ZERO,
             },
         );
-        let interval = Interval {
-            ends: [node; 2],
-            bend: zero,
-            twist: zero,
-            unknown: 0,
-            depth: 0,
+        Self {
+            intervals: [Interval {
+                ends: [node; 2],
+                bend: zero,
+                twist: zero,
+                unknown: 0,
+                depth: 0,
+            }; DEPTH + 1],
+            count: 0,
+            splits: 0,
+            shape: Shape {
+                curve: [zero; 2],
+                earlier: zero,
+                size: zero,
+                tick: zero,
+            },
+            noise: zero,
+        }
+    }
+}
+
+impl<T: Real> Halving<T> {
+    fn push(&mut self, interval: Interval<T>) {
+        self.intervals[self.count] = interval;
+        self.count += 1;
+    }
+
+    /// Replaces the next interval by its halves, given the function at its middle.
+    fn split(&mut self, value: T) {
+        (self.count, self.splits) = (self.count - 1, self.splits + 1);
+        self.shape.size = larger(self.shape.size, size(value));
+        let whole @ Interval {
+            ends: [left, right],
+            ..
+        } = self.intervals[self.count];
+        let measured =
+            T::from_f64(BEND_PER_DIFFERENCE) * size((left.value - value) - (value - right.value));
+        // Halving divides a cubic's terms by 8, and moves the centre to where its curvature differs.
+        let (quarter, eighth) = (T::from_f64(0.25), T::from_f64(0.125));
+        let bend = larger(measured + quarter * whole.twist, eighth * whole.bend);
+        let twist = if whole.unknown > 0 {
+            bend
+        } else {
+            eighth * whole.twist
         };
+        let (unknown, depth, centre) = (
+            whole.unknown.saturating_sub(1),
+            whole.depth + 1,
+            Node {
+                at: middle(left.at, right.at),
+                value,
+            },
+        );
+        for ends in [[centre, right], [left, centre]] {
+            self.push(Interval {
+                ends,
+                bend,
+                twist,
+                unknown,
+                depth,
+            });
+        }
+    }
+}
+
+/// The magnitude, or zero if that is unknown or infinite.
+#[inline(always)]
+fn size<T: Real>(value: T) -> T {
+    if value.abs() < T::from_f64(f64::INFINITY) {
+        value.abs()
+    } else {
+        T::ZERO
+    }
+}
+
+#[inline(always)]
+fn noise_floor<T: Real>(noise: T, shape: &Shape<T>) -> T {
+    noise + T::from_f64(16.0 * T::EPSILON) * shape.size
+}
+
+/// `H` holds a [`Halving`] for each lane.
+pub(crate) struct Searches<T, H, const LANES: usize> {
+    wanted: Wanted,
+    roots: Roots<T, LANES>,
+    halvings: H,
+    /// The lanes that have a question.
+    pub busy: LaneSet,
+    /// Those of them whose `Halving` is in use, and those of these that ask in order to split.
+    halved: LaneSet,
+    splitting: LaneSet,
+}
+
+impl<T: Real, H: AsMut<[Halving<T>]>, const LANES: usize> Searches<T, H, LANES> {
+    pub fn new(wanted: Wanted, halvings: H) -> Self {
+        let none = LaneSet::NONE;
         Self {
             wanted,
-            task: Task::None,
-            root: Root::idle(),
-            later: [interval; DEPTH],
-            waiting: 0,
-            splits: 0,
-            curve: [zero; 2],
-            size: zero,
-            earlier: zero,
-            noise: zero,
-            tick: zero,
+            roots: Roots::new(),
+            halvings,
+            busy: none,
+            halved: none,
+            splitting: none,
         }
     }
 
+    /// The fraction of its step at which each busy lane wants the function next.
+    #[inline(always)]
+    pub fn questions(&self) -> &[T; LANES] {
+        &self.roots.questions
+    }
+
+    /// Sets an idle lane to search `stretch`. Returns whether there is anything to search for.
     #[inline(always)]
     pub fn start(
         &mut self,
+        lane: usize,
         Stretch {
             values,
             range,
             noise,
             tick,
         }: Stretch<T>,
-    ) {
+    ) -> bool {
         let (half, [newer, older]) = (T::from_f64(0.5), differences(values));
         let ends = [
             Node {
@@ -153,129 +230,79 @@ impl<T: Real> Search<T> {
             unknown: 0,
             depth: 0,
         };
-        self.curve = [half * newer, T::from_f64(1.0 / 6.0) * (newer - older)];
+        let earlier = larger(size(values[1]), size(values[2]));
+        let curve = [half * newer, T::from_f64(1.0 / 6.0) * (newer - older)];
+        let mut shape = Shape {
+            curve,
+            earlier,
+            size: larger(earlier, size(values[0])),
+            tick,
+        };
         if !whole.bend.is_finite() {
             // At the start of a run, the past says little or nothing.
-            let known = Some(newer.abs()).filter(|size| size.is_finite());
-            whole.bend = known.map_or(T::ZERO, |size| T::from_f64(4.0) * size);
-            (whole.twist, whole.unknown, self.curve) =
-                (whole.bend, 2 - u8::from(known.is_some()), [T::ZERO; 2]);
+            whole.bend = T::from_f64(4.0) * size(newer);
+            (whole.twist, whole.unknown, shape.curve) =
+                (whole.bend, 2 - u8::from(newer.is_finite()), [T::ZERO; 2]);
         }
-        (self.size, self.waiting, self.splits) = (T::ZERO, 0, 0);
-        (self.noise, self.tick) = (noise, tick);
-        self.note_size(values[1]);
-        self.note_size(values[2]);
-        self.earlier = self.size;
-        self.note_size(values[0]);
-        self.take_up(whole);
+        if whole.may_hide_a_pair(noise_floor(noise, &shape)) {
+            let halving = &mut self.halvings.as_mut()[lane];
+            (halving.count, halving.splits, halving.shape, halving.noise) = (0, 0, shape, noise);
+            halving.push(whole);
+            self.halved.insert(lane);
+            self.busy.insert(lane);
+            self.take_up_next(lane);
+        } else if self.wanted.is_crossed(values[1], values[0]) {
+            self.roots.begin(lane, ends, shape);
+            self.busy.insert(lane);
+        }
+        self.busy.contains(lane)
     }
 
-    /// The fraction of the step at which it wants the function next. `None` if it is done.
+    /// Takes the function's value at each question. Returns the lanes in which that place is a crossing.
     #[inline(always)]
-    pub fn question(&self) -> Option<T> {
-        match &self.task {
-            Task::None => None,
-            Task::Split(interval) => Some(Node::between(interval.ends)),
-            Task::Narrow => Some(self.root.question),
-        }
-    }
-
-    /// Takes the function's value there. Returns whether that place is a crossing.
-    #[inline(always)]
-    pub fn answer(&mut self, value: T) -> bool {
-        match self.task {
-            Task::None => false,
-            Task::Split(interval) => {
-                self.split(interval, value);
-                false
+    pub fn answer(&mut self, values: &[T]) -> LaneSet {
+        let (narrowing, splitting) = (self.busy.without(self.splitting), self.splitting);
+        let [crossings, jumps] = self.roots.answer(values).map(|lanes| lanes.and(narrowing));
+        let ended = crossings.or(jumps);
+        self.busy = self.busy.without(ended.without(self.halved));
+        for lane in ended.and(self.halved).or(splitting) {
+            if splitting.contains(lane) {
+                self.halvings.as_mut()[lane].split(values[lane]);
             }
-            Task::Narrow => {
-                let verdict = self.root.answer(value, self.curve, self.size, self.tick);
-                if verdict != Verdict::Open {
-                    self.go_on();
-                }
-                verdict == Verdict::Crossing
-            }
+            self.take_up_next(lane);
+        }
+        crossings
+    }
+
+    pub fn abandon(&mut self, lane: usize) {
+        for lanes in [&mut self.busy, &mut self.halved, &mut self.splitting] {
+            lanes.remove(lane);
         }
     }
 
-    pub fn abandon(&mut self) {
-        (self.task, self.waiting) = (Task::None, 0);
-    }
-
-    #[inline(always)]
-    fn note_size(&mut self, value: T) {
-        if value.is_finite() {
-            self.size = larger(self.size, value.abs());
-        }
-    }
-
-    #[inline(always)]
-    fn take_up(&mut self, interval: Interval<T>) {
-        let noise = self.noise + T::from_f64(16.0 * T::EPSILON) * self.size;
-        let may_split = usize::from(interval.depth) < DEPTH && self.splits < MOST_SPLITS;
-        self.task = if interval.may_hide_a_pair(noise) && may_split {
-            Task::Split(interval)
-        } else if self
-            .wanted
-            .is_crossed(interval.ends[0].value, interval.ends[1].value)
+    /// Goes to the next interval of a halved step that needs any work.
+    #[inline(never)]
+    fn take_up_next(&mut self, lane: usize) {
+        let halving = &mut self.halvings.as_mut()[lane];
+        while let Some(next) = halving
+            .count
+            .checked_sub(1)
+            .map(|last| halving.intervals[last])
         {
-            self.root = Root::new(interval.ends, self.curve, self.earlier);
-            Task::Narrow
-        } else {
-            Task::None
-        };
-    }
-
-    #[inline(always)]
-    fn go_on(&mut self) {
-        self.task = Task::None;
-        if self.waiting > 0 {
-            self.resume();
+            let ([near, far], may_split) = (
+                next.ends,
+                usize::from(next.depth) < DEPTH && halving.splits < MOST_SPLITS,
+            );
+            if may_split && next.may_hide_a_pair(noise_floor(halving.noise, &halving.shape)) {
+                self.roots.questions[lane] = middle(near.at, far.at);
+                return self.splitting.insert(lane);
+            }
+            halving.count -= 1;
+            if self.wanted.is_crossed(near.value, far.value) {
+                self.roots.begin(lane, next.ends, halving.shape);
+                return self.splitting.remove(lane);
+            }
         }
-    }
-
-    fn resume(&mut self) {
-        while matches!(self.task, Task::None) && self.waiting > 0 {
-            self.waiting -= 1;
-            self.take_up(self.later[self.waiting]);
-        }
-    }
-
-    fn split(&mut self, whole: Interval<T>, value: T) {
-        self.note_size(value);
-        let ([left, right], middle) = (
-            whole.ends,
-            Node {
-                at: Node::between(whole.ends),
-                value,
-            },
-        );
-        let measured =
-            T::from_f64(BEND_PER_DIFFERENCE) * ((left.value - value) - (value - right.value)).abs();
-        let measured = if measured.is_finite() {
-            measured
-        } else {
-            T::ZERO
-        };
-        // Halving divides a cubic's terms by 8, and moves the centre to where its curvature differs.
-        let (quarter, eighth) = (T::from_f64(0.25), T::from_f64(0.125));
-        let bend = larger(measured + quarter * whole.twist, eighth * whole.bend);
-        let twist = if whole.unknown > 0 {
-            bend
-        } else {
-            eighth * whole.twist
-        };
-        let half = |ends| Interval {
-            ends,
-            bend,
-            twist,
-            unknown: whole.unknown.saturating_sub(1),
-            depth: whole.depth + 1,
-        };
-        self.later[self.waiting] = half([middle, right]);
-        (self.waiting, self.splits) = (self.waiting + 1, self.splits + 1);
-        self.take_up(half([left, middle]));
-        self.resume();
+        self.abandon(lane);
     }
 }
