@@ -46,13 +46,13 @@ fn unrolled<const FSAL: bool>(system: HenonHeiles, state: Start<2>, h: f64) -> S
         CA22::open_step(
             &mut flows,
             if FSAL && step > 0 {
-                CA22::JOINING
+                CA22::SCHEME.joining
             } else {
-                CA22::OPENING
+                CA22::SCHEME.opening
             },
         );
         if !FSAL || step + 1 == STEPS {
-            CA22::close(&mut flows);
+            flows.drift(CA22::SCHEME.owed.expect("it is ABA"));
         }
     }
     flows.state

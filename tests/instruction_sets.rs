@@ -30,8 +30,14 @@ where
 {
     let (q, p) = (numbers(1, len, 0.2), numbers(2, len, 0.2));
     let mut run = Integrator::new(NB6, system, q, p, T::from_f64(0.1)).unwrap();
-    run.advance_to(T::from_f64(2.03)).unwrap();
-    let all = run.q().iter().chain(run.p()).copied().chain([run.energy()]);
+    let mut samples = Vec::new();
+    run.record(&[0.31, 0.35, 2.03].map(T::from_f64), &mut samples)
+        .unwrap();
+    let all = samples
+        .iter()
+        .flat_map(|at| at.q().iter().chain(at.p()))
+        .copied()
+        .chain([run.energy()]);
     format!("{:?}", all.map(|x| x.into().parts()).collect::<Vec<_>>())
 }
 
@@ -52,6 +58,11 @@ fn results() -> Vec<(&'static str, String)> {
     let watched = Ensemble::new(NB6, 0.2, 100).unwrap().track_energy();
     let watched = watched.section(Direction::Rising, |_, q: &[f64; 2], _| q[0]);
     let watched = watched.stop_at(Direction::Rising, |_, q, _| q[1] - 2.0);
+    let watched = watched
+        .compensated()
+        .average(|t, q, _| t * q[0])
+        .at_times(&[0.33, 7.0])
+        .unwrap();
     let watched = watched.indicator(Indicator::Lyapunov(2)).unwrap();
     let swept = starts().into_iter().zip(1..).map(|((q, p), i)| {
         (

@@ -39,7 +39,7 @@ with_256_variables!(
     f0 f1 f2 f3 f4 f5 f6 f7 f8 f9 fa fb fc fd fe ff
     g0 g1 g2 g3 g4 g5 g6 g7 g8 g9 ga gb gc gd ge gf
     h0 h1 h2 h3 h4 h5 h6 h7 h8 h9 ha hb hc hd he hf
-    i0 i1 i2 i3 i4 i5 i6 i7 i8 i9 ia ib ic id ie if
+    i0 i1 i2 i3 i4 i5 i6 i7 i8 i9 ia ib ic id ie ig
     j0 j1 j2 j3 j4 j5 j6 j7 j8 j9 ja jb jc jd je jf
     k0 k1 k2 k3 k4 k5 k6 k7 k8 k9 ka kb kc kd ke kf
     l0 l1 l2 l3 l4 l5 l6 l7 l8 l9 la lb lc ld le lf

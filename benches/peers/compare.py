@@ -10,6 +10,7 @@ from pathlib import Path
 from contestants import Entry, Heyoka, NumPySplitStep, Program
 from measure import Point, curve, distance, race, shortlist, step_counts
 from plot import draw
+from watching import HeyokaWatching
 
 METHODS = {"henon_heiles": ["CA17", "CB31"], "quartic": ["QB21", "QA38"], "cubic": ["CA17", "CB31"]}
 SAME_COEFFICIENTS = {"henon_heiles": "CA22", "quartic": "QA19", "cubic": "CA22"}
@@ -69,6 +70,30 @@ class Field:
             theirs = self.with_table(ours, peers)
             widest = Row(work, against, [ours], theirs, same_answer=True)
             rows.append([widest, replace(widest, work=f"{work}, AVX2", ours=[replace(ours, contestant=self.avx2)])])
+        return rows
+
+    def watching_rows(self) -> list[Row]:
+        def cheapest(contestant, method: str, size: int, settings) -> Entry:
+            entries = (Entry(contestant, "watching", method, setting, size, end=1e4) for setting in settings)
+            return next(entry for entry in entries if entry.ask("energy")[0] <= 1e-12)
+
+        heyoka, rows = HeyokaWatching(), []
+        tolerances = [math.exp(3 - 2 * order) for order in range(12, 24)]
+        for work, job, is_ensemble in [
+            ("one orbit, energy at every step", "energy", False),
+            ("one orbit, section", "section", False),
+            ("one orbit, 10⁵ samples", "samples", False),
+            ("one orbit, SALI", "sali", False),
+            ("ensemble, section", "section", True),
+            ("ensemble, SALI", "sali", True),
+        ]:
+            ours = cheapest(self.splitgen, job, ORBITS // 5 if is_ensemble else 1, (10 * n for n in step_counts()))
+            settings = [("fast_math", size) for size in (4, 8, 16, 32)] if is_ensemble else [("default", 1), ("fast_math", 1), ("slp", 1)]
+            theirs = [cheapest(heyoka, f"{job}:{options}", size, tolerances) for options, size in settings]
+            for entry in theirs:
+                gap = distance(ours.ask("check")[1:], entry.ask("check")[1:])
+                assert gap < 1e-6, f"{work}: the answers differ by {gap:g}"
+            rows.append(Row(f"E = 1/8: {work}", "heyoka", [ours], theirs))
         return rows
 
     def curves(self, problem: str) -> dict[str, list[Point]]:
@@ -160,7 +185,7 @@ def print_rows(rows: list[Row], rounds: int) -> None:
 
 
 def main() -> None:
-    parts = [*METHODS, "large"]
+    parts = [*METHODS, "watching", "large"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="where the contestants were built")
     parser.add_argument("--only", nargs="*", choices=parts, default=parts)
@@ -176,6 +201,8 @@ def main() -> None:
         print_rows(field.same_method_rows(problem) + field.accuracy_rows(problem, curves), options.rounds)
         if problem == "henon_heiles":
             draw(curves, options.plot)
+    if "watching" in options.only:
+        print_rows(field.watching_rows(), min(options.rounds, 15))
     if "large" in options.only:
         for rows in field.large_rows():
             print_rows(rows, options.rounds if rows[0].ours[0].size < 10**6 else 3)

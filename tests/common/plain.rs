@@ -2,6 +2,7 @@
 
 use splitgen_methods::{Flow, catalogue};
 
+#[derive(Clone)]
 pub struct Plain {
     flows: Vec<(Flow, f64)>,
     masses: Vec<f64>,

@@ -243,3 +243,148 @@ fn impossible_indicators_and_escapes_are_errors() {
         Error::Escaped { .. }
     );
 }
+
+/// The range is that of galpy's tests, after Benettin, Galgani and Strelcyn, Phys. Rev. A 14 (1976) 2338.
+#[test]
+fn the_largest_exponent_has_its_published_value() {
+    let (q, mut p) = ([0.0, -0.016], [0.0; 2]);
+    splitgen::complete_to_energy(&HENON_HEILES, &q, &mut p, 0, 0.125).unwrap();
+    let exponent = indicator_at((q, p), Indicator::Lyapunov(1), 100_000)[0];
+    assert!((0.04..0.08).contains(&exponent), "{exponent}");
+}
+
+/// Both drivers' indicators, in units of the frequency `w`.
+fn in_units<T: splitgen::Real>(
+    [m, w, l]: [f64; 3],
+    (q, p): Start,
+    h: f64,
+    steps: usize,
+    indicator: Indicator,
+) -> [Vec<f64>; 2] {
+    #[derive(Clone, Copy, PolyPotential)]
+    #[potential(
+        vars(x, y),
+        v = "m*w^2*((x^2 + y^2)/2 + (x^2*y - y^3/3)/l)",
+        mass = "m"
+    )]
+    struct Trap {
+        m: f64,
+        w: f64,
+        l: f64,
+    }
+    let (trap, h) = (Trap { m, w, l }, T::from_f64(h / w));
+    let (q, p) = (
+        q.map(|q| T::from_f64(q * l)),
+        p.map(|p| T::from_f64(p * m * w * l)),
+    );
+    let mut one = Chaos::new(CA12, trap, &q, &p, h, indicator).unwrap();
+    one.advance(steps).unwrap();
+    let many = Ensemble::new(CA12, h, steps)
+        .unwrap()
+        .indicator(indicator)
+        .unwrap();
+    let unit = if matches!(indicator, Indicator::Lyapunov(_)) {
+        w
+    } else {
+        1.0
+    };
+    let outcome = many.run(&trap, [(q, p)]).next().unwrap().unwrap();
+    [&one.indicator()[..], outcome.indicator()]
+        .map(|values| values.iter().map(|value| value / unit).collect())
+}
+
+#[test]
+fn indicators_do_not_depend_on_units() {
+    for indicator in [Indicator::Lyapunov(4), Indicator::Sali, Indicator::Gali(3)] {
+        let expected = indicator_at(REGULAR, indicator, 200);
+        for units in [
+            [1.0; 3],
+            [6.6e-26, 6e6, 1e-6],
+            [2e30, 1e-15, 3e19],
+            [1.0, 1e3, 1.0],
+            [1.0, 1.0, 1e-9],
+        ] {
+            for found in in_units::<f64>(units, REGULAR, 0.25, 800, indicator) {
+                assert_close(&found, &expected, 1e-9);
+            }
+        }
+    }
+}
+
+#[test]
+fn vectors_stay_apart_however_fast_they_grow() {
+    let saddle = ([0.0, 1.0], [0.0; 2]);
+    for h in [0.3, 0.62, 1.0] {
+        let spectra = [in_units::<f64>, in_units::<f32>]
+            .map(|run| run([1.0; 3], saddle, h, 4000, Indicator::Lyapunov(4)));
+        for spectrum in spectra.as_flattened() {
+            assert_close(spectrum, &[1.0, 0.0, 0.0, -1.0], 5e-3);
+        }
+    }
+}
+
+#[test]
+fn a_transient_is_left_out() {
+    let growth = |time: usize| indicator_at(CHAOTIC, Indicator::Lyapunov(1), time)[0] * time as f64;
+    let mut late = orbit(CHAOTIC, Indicator::Lyapunov(1)).skip_transient(100);
+    late.advance(99).unwrap();
+    assert_eq!(late.indicator(), [0.0]);
+    late.advance(301).unwrap();
+    assert_close(
+        &late.indicator(),
+        &[(growth(100) - growth(25)) / 75.0],
+        1e-14,
+    );
+
+    // SALI starts afresh, as from the state at the end of the transient.
+    let (mut late, mut lead) = (
+        orbit(CHAOTIC, Indicator::Sali).skip_transient(100),
+        crate::start(CA12, CHAOTIC, 0.25),
+    );
+    late.advance(400).unwrap();
+    lead.advance(100).unwrap();
+    assert_close(
+        &late.indicator(),
+        &indicator_at((*lead.q(), *lead.p()), Indicator::Sali, 75),
+        1e-9,
+    );
+    let many = Ensemble::new(CA12, 0.25, 400)
+        .unwrap()
+        .indicator(Indicator::Sali)
+        .unwrap();
+    assert!(many.clone().skip_transient(400).is_err());
+    let outcome = many
+        .skip_transient(100)
+        .unwrap()
+        .run(&HENON_HEILES, [CHAOTIC])
+        .next()
+        .unwrap();
+    assert_close(outcome.unwrap().indicator(), &late.indicator(), 1e-9);
+}
+
+#[test]
+fn sali_stops_an_orbit_once_it_is_decided() {
+    let many = Ensemble::new(CA12, 0.25, 4000)
+        .unwrap()
+        .indicator(Indicator::Sali)
+        .unwrap()
+        .stop_below(1e-5)
+        .unwrap();
+    let starts = [CHAOTIC, REGULAR, CHAOTIC].repeat(50);
+    for (outcome, start) in many.run(&HENON_HEILES, starts.clone()).zip(starts) {
+        let (outcome, mut one) = (outcome.unwrap(), orbit(start, Indicator::Sali));
+        assert_eq!(one.advance_until_below(1e-5, 4000), Ok(start == CHAOTIC));
+        assert_eq!(
+            (outcome.fate() == splitgen::Fate::Chaotic, outcome.time()),
+            (start == CHAOTIC, one.time())
+        );
+        assert_eq!(outcome.indicator()[0] < 1e-5, start == CHAOTIC);
+        assert!(indicator_at(start, Indicator::Sali, one.time() as usize - 4)[0] >= 1e-5);
+    }
+    assert!(
+        orbit(CHAOTIC, Indicator::Lyapunov(1))
+            .advance_until_below(1e-5, 10)
+            .is_err()
+    );
+    assert!(many.stop_below(f64::NAN).is_err());
+}

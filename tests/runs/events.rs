@@ -151,15 +151,8 @@ fn an_event_stops_the_run_and_the_search_goes_on_from_there() {
 }
 
 #[test]
-fn an_event_may_jump_but_not_be_nan() {
+fn an_event_must_not_be_nan() {
     let mut run = start(NB6, PAPER, 0.1);
-    let step = |t: f64, _: &[f64; 2], _: &[f64; 2]| if t < 0.123 { -1e-9 } else { f64::INFINITY };
-    let found = run
-        .crossings(Direction::Rising, 1.0, step)
-        .next()
-        .unwrap()
-        .unwrap();
-    assert_close(&[found.time()], &[0.123], 1e-15);
     let results: Vec<_> = run
         .crossings(Direction::Either, 2.0, |t, _, _| (1.0 - t).sqrt() + 1.0)
         .collect();

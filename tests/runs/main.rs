@@ -6,8 +6,12 @@ mod common;
 mod ensembles;
 mod events;
 mod faults;
+mod hard_events;
 mod integrator;
+mod layers;
 mod memory;
+mod pairs;
+mod recording;
 mod step_size;
 mod units;
 

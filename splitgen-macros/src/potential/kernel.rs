@@ -126,8 +126,8 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
             }
 
             #[inline(always)]
-            fn run_and_show(&self, like: impl __private::Number<Element = __V>, plan: &mut Self::Plan, scheme: &__private::Scheme, open: [&mut [__V]; 2], shown: [&mut [__V]; 2], span: __private::Span<__V>) {
-                plan.run_and_show(like, scheme, open, shown, span);
+            fn run_and_show(&self, like: impl __private::Number<Element = __V>, plan: &mut Self::Plan, scheme: &__private::Scheme, states: [[&mut [__V]; 2]; 2], span: __private::Span<__V>, overhang: __V) {
+                plan.run_and_show(like, scheme, states, span, overhang);
             }
 
             #[inline]

@@ -1,7 +1,7 @@
 //! The times at which steps end.
 
 use crate::error::Error;
-use crate::number::{Number, Real, Scalar, rounded_sum};
+use crate::number::{Number, Real, Scalar, larger, rounded_sum};
 
 /// The times `origin + n * h`.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +20,8 @@ pub(crate) struct Place<T> {
     pub overhang: T,
 }
 
-/// Up to here an `f64` counts exactly.
-const MOST_STEPS: f64 = (1_u64 << 53) as f64;
+/// Up to here `Grid::locate` counts exactly. No run gets so far.
+const MOST_STEPS: u64 = 1 << 51;
 
 impl<T: Real> Grid<T> {
     #[inline(always)]
@@ -48,39 +48,68 @@ impl<T: Real> Grid<T> {
     /// The place of `time`, which must not lie behind `now`. An overhang that only round-off made is zero.
     #[inline(always)]
     pub(crate) fn place(self, time: T, now: Place<T>) -> Result<Place<T>, Error> {
+        self.check(self.locate(time), now)
+    }
+
+    #[inline(always)]
+    fn slack(self, time: T) -> f64 {
+        4.0 * T::EPSILON * larger(time.abs().to_f64(), self.origin.abs().to_f64())
+    }
+
+    /// The first half of [`place`](Self::place). It has no branches, so that many times go on lanes.
+    #[inline(always)]
+    pub(crate) fn locate(self, time: T) -> Place<T> {
+        /// A sum of this size has whole numbers in its last bits.
+        const WHOLE: f64 = (3_u64 << 51) as f64;
+        // The elapsed time is kept with its rounding error, and the whole steps leave it by an FMA.
+        let long = |number: T| T::Long::rounded(number.into());
+        let ((elapsed, excess), h) = (rounded_sum(long(time), -long(self.origin)), long(self.h));
+        let nearest = larger(0.0, elapsed.to_f64() / h.to_f64()) + WHOLE;
+        let rest = T::Long::from_f64(WHOLE - nearest).fma(h, elapsed) - excess;
+        let ahead = rest.to_f64() * h.to_f64().signum();
+        let (is_short, is_past) = (ahead < -self.slack(time), ahead > self.slack(time));
+        let overhang = if is_short { rest + h } else { rest };
+        let steps = nearest.to_bits().wrapping_sub(WHOLE.to_bits());
+        let is_between = is_past | (is_short & (steps > 0));
+        Place {
+            time,
+            steps: steps - u64::from(is_short & is_between),
+            overhang: if is_between {
+                T::rounded(overhang.into())
+            } else {
+                T::ZERO
+            },
+        }
+    }
+
+    /// The second half.
+    #[inline(always)]
+    pub(crate) fn check(
+        self,
+        place @ Place { time, steps, .. }: Place<T>,
+        now: Place<T>,
+    ) -> Result<Place<T>, Error> {
         Error::check_finite("the target time", time)?;
-        let slack = 4.0 * T::EPSILON * time.abs().to_f64().max(self.origin.abs().to_f64());
-        let forwards = self.h.to_f64().signum();
-        if (time - now.time).to_f64() * forwards < -slack {
+        let gone = (time - now.time).to_f64() * self.h.to_f64().signum();
+        if gone < 0.0 && gone < -self.slack(time) {
             return Err(Error::TargetBehind {
                 time: now.time.to_f64(),
                 target: time.to_f64(),
             });
         }
-        // The elapsed time is kept with its rounding error, and the whole steps leave it by an FMA.
-        let [end, origin, h] =
-            [time, self.origin, self.h].map(|number| T::Long::rounded(number.into()));
-        let (elapsed, excess) = rounded_sum(end, -origin);
-        let nearest = elapsed.to_f64() / h.to_f64() + 0.5;
         Error::require(
-            nearest < MOST_STEPS,
-            "the target is more than 2^53 steps away; check it and h",
+            steps < MOST_STEPS,
+            "the target is more than 2^51 steps away; check it and h",
         )?;
-        let nearest = nearest as i64;
-        let rest = T::Long::from_f64(-nearest as f64).fma(h, elapsed) - excess;
-        let (is_on_grid, is_short) = (rest.to_f64().abs() <= slack, rest.to_f64() * forwards < 0.0);
-        let overhang = rest + h * T::Long::from_f64(u8::from(is_short).into());
-        let steps = (nearest - i64::from(is_short & !is_on_grid)).max(0) as u64;
         // Within the slack, the time may lie just behind the present grid point.
-        let overhang = if is_on_grid || steps < now.steps {
-            T::ZERO
+        Ok(if steps < now.steps {
+            Place {
+                time,
+                steps: now.steps,
+                overhang: T::ZERO,
+            }
         } else {
-            T::rounded(overhang.into())
-        };
-        Ok(Place {
-            time,
-            steps: steps.max(now.steps),
-            overhang,
+            place
         })
     }
 
@@ -113,6 +142,12 @@ impl<T: Real> Span<T> {
             close: true,
             ..Grid { origin, h }.span(0, steps)
         }
+    }
+
+    /// A step of this length from the closed state at its end.
+    #[inline(always)]
+    pub(crate) fn beyond(self, overhang: T) -> Self {
+        Self::whole(self.grid.time(self.to), overhang, 1)
     }
 
     /// Only the flow that is owed at its end.

@@ -31,9 +31,7 @@ pub trait Sequence: Sized + 'static {
 }
 
 const WHOLE: Weight = Weight::new(0, [1.0, 0.0], [0.0; 2]);
-const NUDGE_END: Weight = Weight::new(0, [0.6756035959798288, 4.21370887772588e-17], [0.0, 0.0]);
-const NUDGE_MIDDLE: Weight =
-    Weight::new(1, [-0.17560359597982883, 1.337406245399903e-17], [0.0, 0.0]);
+const HALF: Weight = Weight::new(0, [0.5, 0.0], [0.5, 0.0]);
 
 impl Scheme {
     /// A step that is one drift, with which a system's masses can be read.
@@ -52,36 +50,12 @@ impl Scheme {
         ..*Self::DRIFT
     };
 
-    /// Forest and Ruth's method of order 4, which suits any two flows. Over a small enough fraction of
-    /// a step it is exact to round-off, and cheaper than the run's own method. It takes one step only.
+    /// One step of Verlet's method, which is exact to round-off over a tiny fraction of a run's step.
     pub(crate) const NUDGE: &Self = &Self {
-        drifts_first: true,
-        opening: NUDGE_END,
-        joining: NUDGE_END,
-        stages: &[
-            [
-                Weight::new(
-                    0,
-                    [1.3512071919596575, 8.42741775545176e-17],
-                    [0.6756035959798288, 4.21370887772588e-17],
-                ),
-                NUDGE_MIDDLE,
-            ],
-            [
-                Weight::new(1, [-1.7024143839193153, 5.349624981599612e-17], [0.5, 0.0]),
-                NUDGE_MIDDLE,
-            ],
-            [
-                Weight::new(
-                    0,
-                    [1.3512071919596575, 8.42741775545176e-17],
-                    [0.32439640402017117, 1.337406245399903e-17],
-                ),
-                NUDGE_END,
-            ],
-        ],
-        owed: Some(NUDGE_END),
-        stability_limit: 0.0,
+        opening: HALF,
+        stages: &[[Weight::new(0, [1.0, 0.0], [0.5, 0.0]), HALF]],
+        owed: Some(HALF),
+        ..*Self::DRIFT
     };
 
     /// The first flow of the step with this index.

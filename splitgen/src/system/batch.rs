@@ -41,7 +41,7 @@ pub(crate) trait Batch<T>: Send {
     /// Returns lanes whose `q` or `p` may no longer be finite.
     fn leap(&mut self, leap: Leap<'_, T>) -> LaneSet;
     /// Writes the varying and the kinetic energy of each lane.
-    fn energies(&self, state: [&[T]; 2], energies: [&mut [T]; 2]);
+    fn energies(&mut self, state: [&[T]; 2], energies: [&mut [T]; 2]);
     /// The energies of one orbit, if they are conserved.
     fn energies_of(&self, parameters: &[T], q: &[T], p: &[T]) -> Option<Energies<T>>;
     fn partial_steps(&mut self, probes: &mut Probes<T>);
@@ -77,17 +77,17 @@ impl<T: Real> Probes<T> {
     #[inline]
     pub(crate) fn skip(&mut self, lane: usize) {
         for (from, to) in self.from.iter().zip(&mut self.to) {
-            copy_lane(from, lane, to, lane, self.width);
+            (lane..from.len())
+                .step_by(self.width)
+                .for_each(|place| to[place] = from[place]);
         }
     }
 
     #[inline]
     pub(crate) fn set_parameters(&mut self, lane: usize, parameters: &[T]) {
-        if !parameters.is_empty() {
-            self.parameters
-                .resize(parameters.len() * self.width, T::ZERO);
-            scatter(parameters, &mut self.parameters, self.width, lane);
-        }
+        self.parameters
+            .resize(parameters.len() * self.width, T::ZERO);
+        scatter(parameters, &mut self.parameters, self.width, lane);
     }
 }
 
@@ -104,21 +104,5 @@ pub(crate) fn scatter<T: Copy>(values: &[T], rows: &mut [T], width: usize, lane:
 pub(crate) fn gather<T: Copy>(values: &mut [T], rows: &[T], width: usize, lane: usize) {
     for (row, value) in values.iter_mut().enumerate() {
         *value = rows[row * width + lane];
-    }
-}
-
-/// Copies one lane to another, between rows of the same width.
-#[inline(always)]
-pub(crate) fn copy_lane<T: Copy>(
-    from: &[T],
-    lane: usize,
-    to: &mut [T],
-    other: usize,
-    width: usize,
-) {
-    let mut start = 0;
-    while start < from.len() {
-        to[start + other] = from[start + lane];
-        start += width;
     }
 }

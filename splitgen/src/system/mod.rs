@@ -69,25 +69,27 @@ pub trait Engine<T: Real> {
         self.run(plan, M::SCHEME, q, p, span);
     }
 
-    /// Plays the steps of `span`, and writes a closed copy of the result to `shown`. The caller has chosen
-    /// the instructions, and `_like` is one of their narrowest vectors.
+    /// Plays the steps of `span`, and writes to `shown` a closed copy of the result, moved on by `overhang`.
+    /// The caller has chosen the instructions, and `_like` is one of their narrowest vectors.
     #[inline]
     fn run_and_show(
         &self,
         _like: impl Number<Element = T>,
         plan: &mut Self::Plan,
         scheme: &Scheme,
-        open: [&mut [T]; 2],
-        shown: [&mut [T]; 2],
+        [[open_q, open_p], [q, p]]: [[&mut [T]; 2]; 2],
         span: Span<T>,
+        overhang: T,
     ) {
-        let ([open_q, open_p], [q, p]) = (open, shown);
         if span.from < span.to {
             self.run(plan, scheme, open_q, open_p, span);
         }
         q.copy_from_slice(open_q);
         p.copy_from_slice(open_p);
         self.run(plan, scheme, q, p, span.closing());
+        if overhang != T::ZERO {
+            self.run(plan, scheme, q, p, span.beyond(overhang));
+        }
     }
 
     /// What takes many partial steps at once, if this system has lanes.

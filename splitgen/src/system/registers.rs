@@ -5,7 +5,7 @@
 //! stage waits for.
 
 use super::Phase;
-use crate::number::{Number, add_compensated};
+use crate::number::{Number, Real, add_compensated};
 use crate::stepper::{Flows, Grid, Scheme, Sequence, Span, Weight};
 
 /// A force on `D` coordinates.
@@ -137,25 +137,34 @@ impl<F, V: Number, const D: usize> Registers<F, V, D, false> {
     }
 }
 
-/// Plays `span`. If there is a `shown`, `open` stays open and that gets a closed copy.
+/// Where a closed copy of the state goes, and the part of a step by which it is moved on.
+pub(super) type Shown<'a, T> = ([&'a mut [T]; 2], T);
+
+/// Plays `span`. If there is a `shown`, `open` stays open and that is written too.
 #[inline(always)]
 pub(super) fn play<'a, F: SmallForce<V, D>, V: Number, const D: usize, const CARRY: bool>(
     force: F,
     like: V,
     scheme: &Scheme,
     mut open: Phase<&'a mut [V::Element]>,
-    shown: Option<[&'a mut [V::Element]; 2]>,
+    shown: Option<Shown<'a, V::Element>>,
     span: Span<V::Element>,
 ) -> F {
     let mut flows = Registers::<F, V, D, CARRY>::load(force, like, &open, span.grid);
     scheme.play_open(span, &mut flows);
     let closes = span.close || shown.is_some();
-    if let Some([q, p]) = shown {
+    let overhang = shown.as_ref().map_or(Real::ZERO, |shown| shown.1);
+    if let Some(([q, p], _)) = shown {
         flows.store(&mut open);
         (open.q, open.p) = (q, p);
     }
     if closes {
         scheme.close(span.to, &mut flows);
+    }
+    if overhang != Real::ZERO {
+        let beyond = span.beyond(overhang);
+        (flows.grid, flows.h) = (Some(beyond.grid), like.splat(overhang));
+        scheme.play(beyond, &mut flows);
     }
     flows.store(&mut open);
     flows.force

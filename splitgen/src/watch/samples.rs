@@ -6,7 +6,7 @@ use std::vec::Vec;
 
 use super::{Orbits, Probed, Watcher};
 use crate::error::Error;
-use crate::number::{LaneSet, Real, with_fma};
+use crate::number::{LaneSet, Real, with_widest};
 use crate::state::State;
 use crate::stepper::{Grid, Place};
 use crate::system::batch::Probes;
@@ -16,20 +16,26 @@ pub(crate) type Timetable<T> = Arc<Vec<Place<T>>>;
 /// The places of `times` on a grid, as far as they are valid, and what is wrong with the next.
 pub(crate) fn timetable<T: Real>(
     grid: Grid<T>,
-    mut now: Place<T>,
+    start: Place<T>,
     times: &[T],
 ) -> (Timetable<T>, Result<(), Error>) {
-    let mut places = Vec::with_capacity(times.len());
-    let checked = with_fma(
+    let mut places = vec![start; times.len()];
+    let (slots, mut now) = (&mut places[..], start);
+    with_widest(
         #[inline(always)]
-        || {
-            for &time in times {
-                now = grid.place(time, now)?;
-                places.push(now);
+        move || {
+            for (place, &time) in slots.iter_mut().zip(times) {
+                *place = grid.locate(time);
             }
-            Ok(())
         },
     );
+    let mut valid = 0;
+    let checked = places.iter_mut().try_for_each(|place| {
+        now = grid.check(*place, now)?;
+        (place.steps, place.overhang, valid) = (now.steps, now.overhang, valid + 1);
+        Ok(())
+    });
+    places.truncate(valid);
     (places.into(), checked)
 }
 

@@ -7,6 +7,7 @@ mod peak;
 #[path = "../../protocol.rs"]
 mod protocol;
 mod small;
+mod watching;
 
 use common::Table;
 use splitgen::InstructionSet;
@@ -29,6 +30,7 @@ fn main() {
                     .collect()
             }
             ("peak", _) => peak::fma_peak(request.steps),
+            (_, "watching") => watching::answer(request),
             (_, "fput") => large::fput(request),
             (_, "dense") => large::dense(request),
             (_, "schrodinger") => large::schrodinger(request),

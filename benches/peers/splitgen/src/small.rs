@@ -24,7 +24,7 @@ struct Cubic {
     mu: f64,
 }
 
-splitgen!(method = "CA17");
+splitgen!(pub method = "CA17");
 splitgen!(method = "CB31");
 splitgen!(method = "QB21");
 splitgen!(method = "QA38");

@@ -8,7 +8,7 @@ use super::flight::{Flights, Order};
 use crate::number::{Aligned, LaneSet, Real, is_finite_state, with_widest};
 use crate::state::{Sample, State};
 use crate::system::Phase;
-use crate::system::batch::{Batch, Course, Leap, Probes, copy_lane, gather, scatter};
+use crate::system::batch::{Batch, Course, Leap, Probes, gather, scatter};
 use crate::watch::indicator::Deviations;
 use crate::watch::{Energetic, Orbits, Probed};
 
@@ -30,6 +30,8 @@ pub(super) struct Bundle<'a, Q: State> {
     saved: Rows<Q>,
     before: Rows<Q>,
     pub scratch: [Q; 2],
+    /// Whether orbits have parameters of their own.
+    is_sweep: bool,
 }
 
 impl<'a, T: Real, Q: State<Real = T>> Bundle<'a, Q> {
@@ -58,6 +60,7 @@ impl<'a, T: Real, Q: State<Real = T>> Bundle<'a, Q> {
             saved: rows(),
             before: rows(),
             scratch: [like.clone(), like.clone()],
+            is_sweep: false,
         }
     }
 
@@ -74,6 +77,7 @@ impl<'a, T: Real, Q: State<Real = T>> Bundle<'a, Q> {
                 .for_each(|carries| clear(carries, self.width, lane));
         }
         self.batch.set_parameters(lane, &order.start.parameters);
+        self.is_sweep = !order.start.parameters.is_empty();
         (self.owners[lane], self.taken[lane]) = (self.flights.add(order, lane), 0.0);
         self.running.insert(lane);
     }
@@ -105,9 +109,7 @@ impl<'a, T: Real, Q: State<Real = T>> Bundle<'a, Q> {
             steps,
             running: self.running,
         });
-        self.taken
-            .iter_mut()
-            .for_each(|taken| *taken += steps as f64);
+        self.count(steps as f64);
         let mut escaped = LaneSet::NONE;
         for lane in suspects {
             let [q, p] = self.state(lane, false);
@@ -131,9 +133,16 @@ impl<'a, T: Real, Q: State<Real = T>> Bundle<'a, Q> {
 
     pub fn take_back(&mut self, steps: u64) {
         self.exchange();
-        self.taken
-            .iter_mut()
-            .for_each(|taken| *taken -= steps as f64);
+        self.count(-(steps as f64));
+    }
+
+    /// At full width, since the kernel's wide loads would have to wait for narrow stores.
+    fn count(&mut self, steps: f64) {
+        let taken = &mut self.taken[..];
+        with_widest(
+            #[inline(always)]
+            move || taken.iter_mut().for_each(|taken| *taken += steps),
+        );
     }
 
     fn exchange(&mut self) {
@@ -168,13 +177,18 @@ impl<'a, T: Real, Q: State<Real = T>> Bundle<'a, Q> {
     #[inline(always)]
     pub fn start_probe(&self, lane: usize, earlier: bool, probes: &mut Probes<T>, probe: usize) {
         let rows = if earlier { &self.before } else { &self.shown };
-        copy_lane(&rows.q, lane, &mut probes.from[0], probe, self.width);
-        copy_lane(&rows.p, lane, &mut probes.from[1], probe, self.width);
+        let ([q, p], width, len) = (&mut probes.from, self.width, self.scratch[0].as_ref().len());
+        for (from, to) in [(&rows.q, q), (&rows.p, p)] {
+            let (from, to) = (&from[lane..], &mut to[probe..]);
+            (0..len).for_each(|row| to[row * width] = from[row * width]);
+        }
         probes.starts[probe] = self.time(lane, earlier);
-        probes.set_parameters(
-            probe,
-            &self.flights[self.owners[lane]].order.start.parameters,
-        );
+        if self.is_sweep {
+            probes.set_parameters(
+                probe,
+                &self.flights[self.owners[lane]].order.start.parameters,
+            );
+        }
     }
 
     /// Also the steps that each lane has taken.

@@ -9,51 +9,57 @@ use super::bundle::{Bundle, visit_lanes};
 use super::flight::Ending;
 use super::outcome::Fate;
 use super::reporters::{Factory, LANES, Reporter};
-use crate::number::{LaneSet, Real, is_finite_state, with_widest};
+use crate::number::{LaneSet, Real, is_finite_state, with_fma, with_widest};
 use crate::state::{Sample, State};
+use crate::stepper::Grid;
 use crate::system::batch::{Probes, gather};
 use crate::watch::event::{Direction, Halving, Screen, Searches, Wanted, is_nan};
-use crate::watch::{Orbits, Probed, Watcher};
+use crate::watch::{Probed, Watcher};
 
 /// The most steps for which a stopping event's search is left waiting, while its orbit may run on in vain.
 const LONGEST_WAIT: u32 = 16;
 
+/// The time of each lane, as whole steps and the rest. It is computed only if the function reads it.
+struct Clocks<'a, T> {
+    grid: Grid<T>,
+    steps: &'a [f64],
+    overhangs: &'a [T],
+}
+
 /// The user's function, in a loop over lanes. It is wrapped while its type is known, and called once per step.
-type Evaluate<Q> = dyn Fn(
-        [&[<Q as State>::Real]; 2],
-        &[<Q as State>::Real],
-        LaneSet,
-        &mut [Q; 2],
-        &mut [<Q as State>::Real],
-    ) + Send
-    + Sync;
+type Evaluate<Q, T = <Q as State>::Real> =
+    dyn Fn([&[T]; 2], Clocks<'_, T>, LaneSet, &mut [Q; 2], &mut [T]) + Send + Sync;
 
 pub(super) fn factory<T: Real, Q: State<Real = T>>(
     direction: Direction,
     stops: bool,
     event: impl Fn(T, &Q, &Q) -> T + Send + Sync + 'static,
 ) -> Factory<Q> {
-    let evaluate: Arc<Evaluate<Q>> = Arc::new(move |rows, times, lanes, scratch, values| {
-        let values = &mut values[..times.len()];
-        visit_lanes(
-            rows,
-            times.len(),
-            lanes,
-            scratch,
-            #[inline(always)]
-            |lane, q, p| values[lane] = event(times[lane], q, p),
-        );
-    });
+    let evaluate: Arc<Evaluate<Q>> = Arc::new(
+        move |rows,
+              Clocks {
+                  grid,
+                  steps,
+                  overhangs,
+              },
+              lanes,
+              scratch,
+              values| {
+            let event = &event;
+            let (values, overhangs) = (&mut values[..steps.len()], &overhangs[..steps.len()]);
+            visit_lanes(
+                rows,
+                steps.len(),
+                lanes,
+                scratch,
+                #[inline(always)]
+                move |lane, q, p| {
+                    values[lane] = event(grid.time_after(steps[lane]) + overhangs[lane], q, p)
+                },
+            );
+        },
+    );
     Arc::new(move |bundle| Box::new(Events::new(bundle, direction, stops, evaluate.clone())))
-}
-
-/// Whose a search is.
-#[derive(Clone, Copy)]
-struct Inquiry<T> {
-    flight: usize,
-    /// The whole steps before the one searched, and the time at its end.
-    steps: u64,
-    end: T,
 }
 
 struct Events<Q: State> {
@@ -62,11 +68,12 @@ struct Events<Q: State> {
     stops: bool,
     screen: Screen<Q::Real, LANES>,
     probes: Probes<Q::Real>,
-    /// One of each for each probe.
+    /// One of each for each probe: its search, whose that is, and the whole steps before the one searched.
     searches: Searches<Q::Real, Vec<Halving<Q::Real>>, LANES>,
-    inquiries: Vec<Inquiry<Q::Real>>,
-    times: Vec<Q::Real>,
+    owners: [usize; LANES],
+    steps: [f64; LANES],
     values: Vec<Q::Real>,
+    zeros: Vec<Q::Real>,
     searched: LaneSet,
     waited: u32,
 }
@@ -88,16 +95,10 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
             screen: Screen::new(wanted),
             probes: bundle.new_probes(),
             searches: Searches::new(wanted, vec![Halving::default(); bundle.width]),
-            inquiries: vec![
-                Inquiry {
-                    flight: 0,
-                    steps: 0,
-                    end: T::ZERO
-                };
-                bundle.width
-            ],
-            times: zeros.clone(),
-            values: zeros,
+            owners: [0; LANES],
+            steps: [0.0; LANES],
+            values: zeros.clone(),
+            zeros,
             searched: LaneSet::NONE,
             waited: 0,
         }
@@ -109,12 +110,12 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
         let (mut stretch, flight, steps) = (
             self.screen.stretch(lane),
             bundle.owners[lane],
-            bundle.steps(lane) - 1,
+            bundle.taken[lane] - 1.0,
         );
         if is_nan(stretch.values[0]) || is_nan(stretch.values[1]) {
-            return bundle.flights.note_nan(flight, steps);
+            return bundle.flights.note_nan(flight, steps as u64);
         }
-        if steps == 0 {
+        if steps == 0.0 {
             stretch.leave_surface(T::ZERO);
         }
         stretch.tick = T::from_f64(T::EPSILON * bundle.taken[lane]);
@@ -130,11 +131,7 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
         if !self.searches.start(probe, stretch) {
             return;
         }
-        self.inquiries[probe] = Inquiry {
-            flight,
-            steps,
-            end: bundle.time(lane, false),
-        };
+        (self.owners[probe], self.steps[probe]) = (flight, steps);
         bundle.start_probe(lane, true, &mut self.probes, probe);
         bundle.flights[flight].pending += 1;
         if self.stops {
@@ -153,19 +150,25 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
     /// Answers one question of each search.
     fn answer(&mut self, bundle: &mut Bundle<'_, Q>) {
         let (probes, asking, h) = (&mut self.probes, self.searches.busy, bundle.course.grid.h);
-        let places = probes
-            .durations
-            .iter_mut()
-            .zip(&mut self.times)
-            .zip(&probes.starts);
-        for (((duration, time), &start), &fraction) in places.zip(self.searches.questions()) {
-            (*duration, *time) = (fraction * h, start + fraction * h);
-        }
+        let (durations, questions) = (&mut probes.durations[..], self.searches.questions());
+        with_widest(
+            #[inline(always)]
+            move || {
+                durations
+                    .iter_mut()
+                    .zip(questions)
+                    .for_each(|(duration, &fraction)| *duration = fraction * h);
+            },
+        );
         probes.busy = asking;
         bundle.partial_steps(probes);
         (self.evaluate)(
             [&probes.to[0], &probes.to[1]],
-            &self.times,
+            Clocks {
+                grid: bundle.course.grid,
+                steps: &self.steps[..bundle.width],
+                overhangs: &probes.durations,
+            },
             asking,
             &mut bundle.scratch,
             &mut self.values,
@@ -186,7 +189,7 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
         crossings.for_each(|probe| self.deliver(bundle, probe));
         asking
             .without(self.searches.busy)
-            .for_each(|probe| bundle.flights.end_probe(self.inquiries[probe].flight));
+            .for_each(|probe| bundle.flights.end_probe(self.owners[probe]));
         self.waited = 0;
     }
 
@@ -200,7 +203,7 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
             self.searches.abandon(probe);
             bundle
                 .flights
-                .note_nan(self.inquiries[probe].flight, self.inquiries[probe].steps);
+                .note_nan(self.owners[probe], self.steps[probe] as u64);
         }
         self.values
             .iter_mut()
@@ -211,12 +214,8 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
     /// The state of this probe is a crossing.
     #[inline(always)]
     fn deliver(&self, bundle: &mut Bundle<'_, Q>, probe: usize) {
-        let (
-            &Inquiry {
-                flight, steps, end, ..
-            },
-            h,
-        ) = (&self.inquiries[probe], bundle.course.grid.h);
+        let (flight, steps, grid @ Grid { h, .. }) =
+            (self.owners[probe], self.steps[probe], bundle.course.grid);
         let ([mut q, mut p], duration) = (bundle.scratch.clone(), self.probes.durations[probe]);
         gather(q.as_mut(), &self.probes.to[0], bundle.width, probe);
         gather(p.as_mut(), &self.probes.to[1], bundle.width, probe);
@@ -225,17 +224,17 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
         }
         let sample = Sample {
             time: if duration == h {
-                end
+                grid.time_after(steps + 1.0)
             } else {
-                self.times[probe]
+                self.probes.starts[probe] + duration
             },
             q,
             p,
         };
         if !self.stops {
-            return bundle.flights.log(flight, |log| log.add_crossing(sample));
+            return bundle.flights.add_crossing(flight, sample);
         }
-        let flight = &mut bundle.flights[flight];
+        let (flight, steps) = (&mut bundle.flights[flight], steps as u64);
         if flight
             .stop
             .as_ref()
@@ -254,29 +253,45 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
     }
 }
 
+fn evaluate_now<T: Real, Q: State<Real = T>>(
+    evaluate: &Evaluate<Q>,
+    bundle: &mut Bundle<'_, Q>,
+    lanes: LaneSet,
+    zeros: &[T],
+    values: &mut [T],
+) {
+    let clocks = Clocks {
+        grid: bundle.course.grid,
+        steps: &bundle.taken,
+        overhangs: zeros,
+    };
+    evaluate(
+        [&bundle.shown.q, &bundle.shown.p],
+        clocks,
+        lanes,
+        &mut bundle.scratch,
+        values,
+    );
+}
+
 impl<T: Real, Q: State<Real = T>> Watcher<Bundle<'_, Q>> for Events<Q> {
     fn begin(&mut self, bundle: &mut Bundle<'_, Q>, lanes: LaneSet) {
-        lanes.for_each(|lane| self.times[lane] = bundle.course.grid.origin);
-        (self.evaluate)(
-            [&bundle.shown.q, &bundle.shown.p],
-            &self.times,
+        evaluate_now(
+            &*self.evaluate,
+            bundle,
             lanes,
-            &mut bundle.scratch,
+            &self.zeros,
             &mut self.values,
         );
         lanes.for_each(|lane| self.screen.begin(lane, self.values[lane]));
     }
 
     fn look(&mut self, bundle: &mut Bundle<'_, Q>) {
-        let grid = bundle.course.grid;
-        for (time, &taken) in self.times.iter_mut().zip(&bundle.taken) {
-            *time = grid.time_after(taken);
-        }
-        (self.evaluate)(
-            [&bundle.shown.q, &bundle.shown.p],
-            &self.times,
+        evaluate_now(
+            &*self.evaluate,
+            bundle,
             bundle.running,
-            &mut bundle.scratch,
+            &self.zeros,
             self.screen.next_values(),
         );
         let suspects = with_widest(
@@ -284,9 +299,14 @@ impl<T: Real, Q: State<Real = T>> Watcher<Bundle<'_, Q>> for Events<Q> {
             || self.screen.suspects(bundle.width),
         );
         self.searched = LaneSet::NONE;
-        for lane in suspects.and(bundle.running) {
-            self.inquire(bundle, lane);
-        }
+        with_fma(
+            #[inline(always)]
+            || {
+                for lane in suspects.and(bundle.running) {
+                    self.inquire(bundle, lane);
+                }
+            },
+        );
         self.waited += u32::from(self.stops && !self.searches.busy.is_empty());
         if self.waited > LONGEST_WAIT {
             self.answer(bundle);

@@ -8,7 +8,7 @@ use std::vec::Vec;
 
 use super::outcome::{Fate, Log};
 use super::start::Start;
-use crate::number::LaneSet;
+use crate::number::{LaneSet, Real};
 use crate::state::{Sample, State};
 use crate::watch::average::Integral;
 use crate::watch::energy::EnergyStats;
@@ -52,6 +52,8 @@ pub(super) struct Flight<Q: State> {
     /// Its probes that are still under way.
     pub pending: u32,
     pub log: Log<Q>,
+    /// How far in time its crossings reach. Reading that from the last one would wait for memory.
+    crossed_until: Q::Real,
     /// How it left its lane, unless that was for a stop.
     pub ending: Option<Ending<Q>>,
     /// The earliest crossing of the stopping event so far.
@@ -101,6 +103,7 @@ impl<Q: State> Flights<Q> {
             lane: Some(lane),
             pending: 0,
             log: Log::default(),
+            crossed_until: Real::ZERO,
             ending: None,
             stop: None,
             last_summary: Summary::default(),
@@ -127,6 +130,28 @@ impl<Q: State> Flights<Q> {
         let before = log.bytes();
         write(log);
         self.recorded += log.bytes() - before;
+    }
+
+    /// Searches end in nearly the order of their steps.
+    #[inline(always)]
+    pub fn add_crossing(&mut self, slot: usize, crossing: Sample<Q>) {
+        let (
+            Flight {
+                log: Log { crossings, .. },
+                crossed_until,
+                ..
+            },
+            time,
+        ) = (&mut self[slot], crossing.time.abs());
+        let is_latest = time >= *crossed_until;
+        *crossed_until = if is_latest { time } else { *crossed_until };
+        if is_latest && crossings.len() < crossings.capacity() && !std::mem::needs_drop::<Q>() {
+            return crossings.push(crossing);
+        }
+        self.log(slot, |Log { crossings, .. }| {
+            let place = crossings.iter().rposition(|other| other.time.abs() <= time);
+            crossings.insert(place.map_or(0, |earlier| earlier + 1), crossing);
+        });
     }
 
     #[cold]

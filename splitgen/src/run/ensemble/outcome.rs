@@ -51,23 +51,6 @@ impl<Q: State> Log<Q> {
         held(&self.crossings) + held(&self.samples) + self.records.capacity() * size_of::<Q::Real>()
     }
 
-    /// Searches end in nearly the order of their steps.
-    #[inline(always)]
-    pub fn add_crossing(&mut self, crossing: Sample<Q>) {
-        let later = self
-            .crossings
-            .iter()
-            .rev()
-            .take_while(|other| other.time.abs() > crossing.time.abs())
-            .count();
-        if later == 0 {
-            self.crossings.push(crossing);
-        } else {
-            self.crossings
-                .insert(self.crossings.len() - later, crossing);
-        }
-    }
-
     /// Keeps what lies up to `time`, which includes so many `records`.
     pub fn cut_after(&mut self, time: Q::Real, records: usize) {
         for samples in [&mut self.crossings, &mut self.samples] {

@@ -15,7 +15,8 @@ use crate::watch::energy::EnergyWatcher;
 use crate::watch::indicator::{IndicatorWatcher, LONGEST_PERIOD};
 use crate::watch::samples::{Destination, SampleWatcher, Timetable};
 
-pub(super) const LANES: usize = LaneSet::CAPACITY;
+/// Room for all lanes. With a power of two, the arrays of a watcher would fall on the same cache sets.
+pub(super) const LANES: usize = LaneSet::CAPACITY + 8;
 
 /// A watcher of an ensemble. It is a trait object, so only those that a program uses are compiled.
 pub(super) trait Reporter<Q: State>: for<'a> Watcher<Bundle<'a, Q>> + Send {

@@ -23,7 +23,7 @@ use crate::state::State;
 use crate::system::batch::Batch;
 
 /// The orbits that a round gives each thread.
-const ORBITS_PER_THREAD: usize = 4096;
+const ORBITS_PER_THREAD: usize = 1024;
 
 pub(super) type Starts<'a, Q> = Box<dyn Iterator<Item = Result<Start<Q>, Error>> + 'a>;
 pub(super) type NewBatch<'a, T> = Box<dyn Fn() -> Box<dyn Batch<T> + 'a> + 'a>;

@@ -1,11 +1,11 @@
 //! The events of one orbit. Each question of a search is answered at once, so that the orbit can wait
 //! at the crossing.
 
-use super::Orbit;
+use super::{Orbit, Track};
 use crate::error::Error;
-use crate::number::{Real, larger};
+use crate::number::{Real, larger, with_fma};
 use crate::state::{Sample, State};
-use crate::stepper::Place;
+use crate::stepper::{Place, Scheme, Span};
 use crate::system::{Energies, Engine};
 use crate::watch::Watcher;
 use crate::watch::blow_up::{EnergySurface, last_steps};
@@ -78,11 +78,46 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         )
     }
 
+    /// As `show`, but from the state shown, which is part of the same step, if that is very near.
+    #[inline(always)]
+    fn show_nearby(&mut self, overhang: T) -> Result<(), Error> {
+        // About the root of the precision. A longer nudge would follow the true orbit, and so leave the
+        // method's partial steps by more than round-off.
+        let near = match T::EPSILON {
+            1e-10.. => 1e-3,
+            1e-20.. => 2e-7,
+            _ => 1e-15,
+        };
+        let (
+            stepper,
+            Track {
+                grid, now, shown, ..
+            },
+        ) = (&mut self.stepper, &mut self.track);
+        let shift = overhang - now.overhang;
+        // A method of few stages is cheap, and too far from the true orbit.
+        if shift.abs() > T::from_f64(near) * grid.h.abs() || stepper.scheme.stages.len() < 6 {
+            return self.show(overhang);
+        }
+        stepper.play(Scheme::NUDGE, shown, Span::whole(now.time, shift, 1));
+        (now.time, now.overhang) = (grid.time(now.steps) + overhang, overhang);
+        if self.is_finite() {
+            Ok(())
+        } else {
+            Err(self.escaped())
+        }
+    }
+
     fn known_energies(&mut self) -> Option<Energies<T>> {
         let (stepper, shown) = (&mut self.stepper, &self.track.shown);
-        stepper
-            .system
-            .energies(&mut stepper.plan, shown.q.as_ref(), shown.p.as_ref())
+        with_fma(
+            #[inline(always)]
+            || {
+                stepper
+                    .system
+                    .energies(&mut stepper.plan, shown.q.as_ref(), shown.p.as_ref())
+            },
+        )
     }
 
     /// Goes to the last finite state if that is within so many steps, and otherwise stays.

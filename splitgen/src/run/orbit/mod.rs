@@ -18,7 +18,7 @@ use self::point::Point;
 use super::run_loop::Stride;
 use crate::error::Error;
 use crate::io::Progress;
-use crate::number::{Number, Real, is_finite_state};
+use crate::number::{Job, Number, Real, is_finite_state, on_narrow, with_fma};
 use crate::state::{Sample, State};
 use crate::stepper::{Grid, Place, Scheme, Sequence, Span};
 use crate::system::{Compensates, Engine, Phase};
@@ -88,9 +88,9 @@ impl<S: Engine<T>, T: Real> Stepper<S, T> {
                     like,
                     &mut self.plan,
                     self.scheme,
-                    open.state_mut(),
-                    shown.state_mut(),
+                    [open.state_mut(), shown.state_mut()],
                     span,
+                    T::ZERO,
                 );
             }
         }
@@ -233,7 +233,10 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
 
     /// Where `time` lies, if it is not behind the orbit.
     pub fn place(&self, time: T) -> Result<Place<T>, Error> {
-        self.track.grid.place(time, self.track.now)
+        with_fma(
+            #[inline(always)]
+            || self.track.grid.place(time, self.track.now),
+        )
     }
 
     #[inline(always)]
@@ -273,63 +276,14 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     }
 
     /// Shows the state `overhang` past the present grid point. Returns whether it is finite.
+    #[inline(never)]
     fn try_show(&mut self, overhang: T) -> bool {
-        let Track {
-            grid,
-            now,
-            open,
-            shown,
-            ..
-        } = &mut self.track;
-        self.stepper
-            .show(open, shown, grid.span(now.steps, now.steps));
-        *now = Place {
-            overhang,
-            ..grid.point(now.steps)
-        };
-        if overhang != T::ZERO {
-            self.stepper.play(
-                self.stepper.scheme,
-                shown,
-                Span::whole(now.time, overhang, 1),
-            );
-            now.time += overhang;
-        }
-        self.is_finite()
+        on_narrow(Showing(self, overhang))
     }
 
     #[inline(always)]
     fn show(&mut self, overhang: T) -> Result<(), Error> {
         if self.try_show(overhang) {
-            Ok(())
-        } else {
-            Err(self.escaped())
-        }
-    }
-
-    /// As [`show`](Self::show), but from the state shown if that is part of the same step and very near.
-    #[inline(always)]
-    fn show_nearby(&mut self, overhang: T) -> Result<(), Error> {
-        // The fifth root of the precision, for a method of order 4.
-        let near = match T::EPSILON {
-            1e-10.. => 3e-2,
-            1e-20.. => 7e-4,
-            _ => 5e-7,
-        };
-        let Track {
-            grid, now, shown, ..
-        } = &mut self.track;
-        let shift = overhang - now.overhang;
-        if now.overhang == T::ZERO
-            || shift.abs() > T::from_f64(near) * grid.h.abs()
-            || self.stepper.scheme.stages.len() <= Scheme::NUDGE.stages.len()
-        {
-            return self.show(overhang);
-        }
-        self.stepper
-            .play(Scheme::NUDGE, shown, Span::whole(now.time, shift, 1));
-        (now.time, now.overhang) = (grid.time(now.steps) + overhang, overhang);
-        if self.is_finite() {
             Ok(())
         } else {
             Err(self.escaped())
@@ -363,6 +317,47 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             self.track.now = now;
         }
         filled
+    }
+}
+
+struct Showing<'a, S: Engine<Q::Real>, Q: State>(&'a mut Orbit<S, Q>, Q::Real);
+
+impl<S: Engine<T>, Q: State<Real = T>, T: Real> Job<T> for Showing<'_, S, Q> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<V: Number<Element = T>>(self, like: V) -> bool {
+        let Self(Orbit { stepper, track, .. }, overhang) = self;
+        let Track {
+            grid,
+            now,
+            open,
+            shown,
+            ..
+        } = track;
+        let span = grid.span(now.steps, now.steps);
+        *now = Place {
+            overhang,
+            ..grid.point(now.steps)
+        };
+        if stepper.accompanied.is_some() {
+            stepper.show(open, shown, span);
+            if overhang != T::ZERO {
+                stepper.play(stepper.scheme, shown, span.beyond(overhang));
+            }
+        } else {
+            let states = [open.state_mut(), shown.state_mut()];
+            stepper.system.run_and_show(
+                like,
+                &mut stepper.plan,
+                stepper.scheme,
+                states,
+                span,
+                overhang,
+            );
+        }
+        now.time += overhang;
+        is_finite_state(shown.q.as_ref(), shown.p.as_ref())
     }
 }
 

@@ -8,7 +8,7 @@ use std::vec::Vec;
 use super::body::Body;
 use super::partial_steps::{Probing, load_constants, load_rows};
 use super::{Kernel, Prepared, kernel};
-use crate::number::{Job, LaneSet, Number, Real, unrolled};
+use crate::number::{Job, LaneSet, Number, Real, unrolled, with_fma};
 use crate::system::Energies;
 use crate::system::batch::{Batch, Course, Leap, Probes, scatter};
 use crate::system::derived::Table;
@@ -117,6 +117,16 @@ impl<
                     vectors * course.scheme.stages.len()
                 ],
             },
+        }
+    }
+
+    #[inline(never)]
+    fn refresh(&mut self) {
+        if !self.changed.is_empty() {
+            self.like.outlined(
+                #[inline(always)]
+                || self.update_coefficients(),
+            );
         }
     }
 
@@ -302,12 +312,7 @@ impl<
 
     fn leap(&mut self, mut leap: Leap<'_, T>) -> LaneSet {
         let like = self.like;
-        if !self.changed.is_empty() {
-            like.outlined(
-                #[inline(always)]
-                || self.update_coefficients(),
-            );
-        }
+        self.refresh();
         if self.course.is_compensated {
             like.outlined(
                 #[inline(always)]
@@ -321,7 +326,8 @@ impl<
         }
     }
 
-    fn energies(&self, [q, p]: [&[T]; 2], [varying, kinetic]: [&mut [T]; 2]) {
+    fn energies(&mut self, [q, p]: [&[T]; 2], [varying, kinetic]: [&mut [T]; 2]) {
+        self.refresh();
         let (like, width) = (self.like, self.width);
         like.outlined(
             #[inline(always)]
@@ -344,7 +350,10 @@ impl<
         let own = || Prepared {
             constants: load_constants::<S, T, D>(parameters, 1, 0, T::ZERO),
         };
-        self.shared.clone().unwrap_or_else(own).energies(q, p)
+        with_fma(
+            #[inline(always)]
+            || self.shared.clone().unwrap_or_else(own).energies(q, p),
+        )
     }
 
     fn partial_steps(&mut self, probes: &mut Probes<T>) {

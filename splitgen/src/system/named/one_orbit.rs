@@ -7,7 +7,7 @@ use crate::number::{Job, Number, Real, on_narrow, with_fma};
 use crate::stepper::{Scheme, Sequence, Span};
 use crate::system::Phase;
 use crate::system::derived::splat_constants;
-use crate::system::registers::{self, Registers, SmallForce, add_products};
+use crate::system::registers::{self, Registers, Shown, SmallForce, add_products};
 
 /// The most lanes of a narrow vector.
 const MOST_LANES: usize = 4;
@@ -50,15 +50,15 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
         &self,
         like: impl Number<Element = T>,
         scheme: &Scheme,
-        open: [&mut [T]; 2],
-        shown: [&mut [T]; 2],
+        [open, shown]: [[&mut [T]; 2]; 2],
         span: Span<T>,
+        overhang: T,
     ) {
         let job = Plain {
             prepared: self,
             scheme,
             open,
-            shown: Some(shown),
+            shown: Some((shown, overhang)),
             span,
         };
         if const { S::INLINE } {
@@ -115,7 +115,7 @@ struct Plain<'a, S: Kernel<D>, T: Real, const D: usize> {
     prepared: &'a Prepared<S, T, D>,
     scheme: &'a Scheme,
     open: [&'a mut [T]; 2],
-    shown: Option<[&'a mut [T]; 2]>,
+    shown: Option<Shown<'a, T>>,
     span: Span<T>,
 }
 

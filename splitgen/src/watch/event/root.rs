@@ -1,7 +1,7 @@
 //! Narrowing sign changes, until each proves to be a crossing or a jump.
 //!
-//! It takes secant steps, corrected by the curvature that the last steps have shown, and bisects where
-//! those fail. A smooth function needs four or five values. The update has no branches, so that it
+//! It takes secant steps, corrected by the curvature that the last steps or answers have shown, and bisects
+//! where those fail. A smooth function needs about four values. The update has no branches, so that it
 //! runs on lanes.
 
 use crate::number::{LaneSet, Real, larger};
@@ -38,6 +38,8 @@ pub(super) struct Roots<T, const LANES: usize> {
     far: Nodes<T, LANES>,
     latest: Nodes<T, LANES>,
     slope: [T; LANES],
+    /// The place before the latest, and the slope of the chord between the two.
+    chord: Nodes<T, LANES>,
     curve: [[T; LANES]; 2],
     /// A value up to this size may be a root, and a gap above that size is a jump.
     small: [T; LANES],
@@ -81,6 +83,7 @@ impl<T: Real, const LANES: usize> Roots<T, LANES> {
             far: nodes,
             latest: nodes,
             slope: zeros,
+            chord: nodes,
             curve: [zeros; 2],
             small: zeros,
             gap: zeros,
@@ -93,7 +96,7 @@ impl<T: Real, const LANES: usize> Roots<T, LANES> {
     pub fn begin(&mut self, lane: usize, ends @ [near, far]: [Node<T>; 2], shape: Shape<T>) {
         let ([square, cube], [small, jump]) = (shape.curve, tolerances::<T>());
         let chord = (far.value - near.value) / (far.at - near.at);
-        let linear = near.at - near.value / chord;
+        let linear = near.at - near.value * (far.at - near.at) / (far.value - near.value);
         let (curvature, left, right) = (
             square + cube * (near.at + far.at + linear),
             linear - near.at,
@@ -104,12 +107,9 @@ impl<T: Real, const LANES: usize> Roots<T, LANES> {
             linear - left * right * curvature / slope,
             far.value == T::ZERO,
         );
-        self.questions[lane] = match guess {
-            _ if is_settled => far.at,
-            guess if near.at < guess && guess < far.at => guess,
-            _ if near.at < linear && linear < far.at => linear,
-            _ => middle(near.at, far.at),
-        };
+        let inside_or = |at: T, other: T| choose((near.at < at) & (at < far.at), at, other);
+        let guess = inside_or(guess, inside_or(linear, middle(near.at, far.at)));
+        self.questions[lane] = choose(is_settled, far.at, guess);
         for (nodes, node) in [
             (&mut self.near, near),
             (&mut self.far, far),
@@ -120,7 +120,7 @@ impl<T: Real, const LANES: usize> Roots<T, LANES> {
         (self.slope[lane], self.curve[0][lane], self.curve[1][lane]) = (slope, square, cube);
         self.small[lane] = small * larger(shape.earlier, near.value.abs());
         self.gap[lane] = (jump + T::from_f64(16.0) * shape.tick) * shape.size;
-        self.answers[lane] = if is_settled { -T::ONE } else { T::ZERO };
+        self.answers[lane] = choose(is_settled, -T::ONE, T::ZERO);
     }
 
     /// Takes the function's value at each question. Returns the lanes in which that is a crossing, and
@@ -146,10 +146,17 @@ impl<T: Real, const LANES: usize> Roots<T, LANES> {
                 choose(is_beyond, value, self.far.value[lane]),
             );
 
-            // Over a very short distance a secant is all round-off.
+            // The reciprocals need not wait for the value.
             let distance = at - earlier_at;
-            let secant = (value - earlier_value) / distance
-                + (self.curve[0][lane] + self.curve[1][lane] * (at + at + earlier_at)) * distance;
+            let chord = (value - earlier_value) * (T::ONE / distance);
+            let curvature = choose(
+                answers >= number(2.0),
+                (chord - self.chord.value[lane]) * (T::ONE / (at - self.chord.at[lane])),
+                self.curve[0][lane] + self.curve[1][lane] * (at + at + earlier_at),
+            );
+            let secant = chord + curvature * distance;
+            (self.chord.at[lane], self.chord.value[lane]) = (earlier_at, chord);
+            // Over a very short distance a secant is all round-off.
             let slope = choose(
                 distance.abs() > number(256.0) * resolution,
                 secant,
