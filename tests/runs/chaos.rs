@@ -336,30 +336,31 @@ fn a_transient_is_left_out() {
         1e-14,
     );
 
-    // SALI starts afresh, as from the state at the end of the transient.
-    let (mut late, mut lead) = (
-        orbit(CHAOTIC, Indicator::Sali).skip_transient(100),
-        crate::start(CA12, CHAOTIC, 0.25),
-    );
-    late.advance(400).unwrap();
-    lead.advance(100).unwrap();
-    assert_close(
-        &late.indicator(),
-        &indicator_at((*lead.q(), *lead.p()), Indicator::Sali, 75),
-        1e-9,
-    );
-    let many = Ensemble::new(CA12, 0.25, 400)
-        .unwrap()
-        .indicator(Indicator::Sali)
-        .unwrap();
-    assert!(many.clone().skip_transient(400).is_err());
-    let outcome = many
-        .skip_transient(100)
-        .unwrap()
-        .run(&HENON_HEILES, [CHAOTIC])
-        .next()
-        .unwrap();
-    assert_close(outcome.unwrap().indicator(), &late.indicator(), 1e-9);
+    // SALI starts afresh, after a transient in which it has fallen to round-off.
+    assert!(indicator_at(CHAOTIC, Indicator::Sali, 2000)[0] < 1e-12);
+    let mut late = orbit(CHAOTIC, Indicator::Sali).skip_transient(8000);
+    late.advance(8001).unwrap();
+    assert!(late.indicator()[0] > 1.0);
+
+    for indicator in [Indicator::Sali, Indicator::Lyapunov(2)] {
+        let mut one = orbit(CHAOTIC, indicator).skip_transient(100);
+        one.advance(400).unwrap();
+        let many = Ensemble::new(CA12, 0.25, 400)
+            .unwrap()
+            .indicator(indicator)
+            .unwrap();
+        assert!(many.clone().skip_transient(400).is_err());
+        let outcome = many
+            .skip_transient(100)
+            .unwrap()
+            .run(&HENON_HEILES, [CHAOTIC])
+            .next();
+        assert_close(
+            outcome.unwrap().unwrap().indicator(),
+            &one.indicator(),
+            1e-9,
+        );
+    }
 }
 
 #[test]

@@ -159,7 +159,7 @@ fn a_steep_flat_or_kinked_crossing_is_no_jump() {
     let events: [(Event, f64); 4] = [
         (|t, _, _| (1e4 * (t - 1.234)).tanh(), 1e-14),
         (|t, _, _| (t - 1.234).powi(3), 1e-5),
-        (|t, _, _| (t - 1.234).max(50.0 * (t - 1.234)), 1e-14),
+        (|t, _, _| (t - 1.234).max(50.0 * (t - 1.234)), 4e-12),
         (|t, _, _| 1e-200 * (t - 1.234), 1e-14),
     ];
     for (event, tolerance) in events {

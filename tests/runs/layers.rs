@@ -29,10 +29,10 @@ fn no_layer_uses_a_later_one() {
                 .join(layer),
         );
         for path in code.split("crate::").skip(1) {
-            let used = path.split("::").next().unwrap();
+            let used = path.split(|c: char| !c.is_alphanumeric()).next().unwrap();
             assert!(
                 LAYERS[..=index].contains(&used),
-                "`{layer}` uses `crate::{used:.40}`"
+                "`{layer}` uses `crate::{used}`"
             );
         }
     }

@@ -8,7 +8,7 @@ pub const END: f64 = H * STEPS as f64;
 
 /// The functions that every system is watched with.
 pub fn event(q: &[f64], p: &[f64]) -> f64 {
-    q[0] + 0.3 * p[1] - 0.01
+    p[0] + 0.3 * q[1] - 0.01
 }
 
 pub fn observed(time: f64, q: &[f64], p: &[f64]) -> [f64; 2] {

@@ -20,13 +20,14 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use self::outcome::heap_bytes;
 pub use self::outcome::{Fate, Outcome, OutcomeOf, Outcomes, OutcomesOf};
 use self::reporters::{Factory, Indicators, LANES};
 use self::settings::{Schedule, Settings};
 use crate::error::Error;
 use crate::method::Method;
 use crate::number::Real;
-use crate::state::{State, Values};
+use crate::state::{Sample, State, Values};
 use crate::stepper::{Grid, Place};
 use crate::system::batch::Course;
 use crate::watch::average::AverageWatcher;
@@ -198,6 +199,7 @@ impl<M: Method, T: Real, Q: State<Real = T>, const INDICATOR: bool> EnsembleOf<M
         let timetable = self.timetable(times)?;
         self.settings.samples = Some(Schedule {
             factory: reporters::of_states(timetable.clone()),
+            bytes_each: Arc::new(|q, _| size_of::<Sample<Q>>() + heap_bytes(q)),
             timetable,
         });
         Ok(self)
@@ -214,8 +216,13 @@ impl<M: Method, T: Real, Q: State<Real = T>, const INDICATOR: bool> EnsembleOf<M
         function: impl Fn(T, &Q, &Q) -> R + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         let timetable = self.timetable(times)?;
+        let (function, first) = (
+            Arc::new(function),
+            times.first().copied().unwrap_or(T::ZERO),
+        );
         self.settings.records = Some(Schedule {
-            factory: reporters::of_function(timetable.clone(), function),
+            factory: reporters::of_function(timetable.clone(), function.clone()),
+            bytes_each: Arc::new(move |q, p| size_of_val(function(first, q, p).numbers())),
             timetable,
         });
         Ok(self)
@@ -239,10 +246,10 @@ impl<M: Method, T: Real, Q: State<Real = T>, const INDICATOR: bool> EnsembleOf<M
     }
 
     /// Bounds the memory of the orbits that have been read and not yet handed back, with all that they
-    /// record. It is 128 MiB by default. One orbit always runs, even if it needs more.
+    /// record. It is 64 MiB for each thread by default. One orbit always runs, even if it needs more.
     #[must_use]
     pub fn memory_budget(mut self, bytes: usize) -> Self {
-        self.settings.budget = bytes;
+        self.settings.budget = Some(bytes);
         self
     }
 

@@ -40,15 +40,27 @@ impl<Q: State> Default for Log<Q> {
     }
 }
 
+/// What a sample with this `q` holds beside itself.
+#[inline(always)]
+pub(super) fn heap_bytes<Q: State>(q: &Q) -> usize {
+    if std::mem::needs_drop::<Q>() {
+        2 * size_of_val(q.as_ref())
+    } else {
+        0
+    }
+}
+
 impl<Q: State> Log<Q> {
+    /// Crossings count twice, because the next one may double their list.
     #[inline(always)]
     pub fn bytes(&self) -> usize {
         let held = |samples: &Vec<Sample<Q>>| {
-            let on_heap = samples.first().filter(|_| std::mem::needs_drop::<Q>());
             samples.capacity() * size_of::<Sample<Q>>()
-                + samples.len() * on_heap.map_or(0, |sample| 2 * size_of_val(sample.q.as_ref()))
+                + samples.len() * samples.first().map_or(0, |sample| heap_bytes(&sample.q))
         };
-        held(&self.crossings) + held(&self.samples) + self.records.capacity() * size_of::<Q::Real>()
+        2 * held(&self.crossings)
+            + held(&self.samples)
+            + self.records.capacity() * size_of::<Q::Real>()
     }
 
     /// Keeps what lies up to `time`, which includes so many `records`.
@@ -80,7 +92,7 @@ impl<T: Real, Q: State<Real = T>> OutcomeOf<Q> {
         self.log.bytes()
             + size_of_val(&self.indicator[..])
             + size_of_val(&self.averages[..])
-            + 2 * size_of_val(self.end.q.as_ref())
+            + heap_bytes(&self.end.q)
     }
 
     /// How the orbit ended.

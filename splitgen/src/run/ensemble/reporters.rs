@@ -179,9 +179,8 @@ pub(super) fn of_states<Q: State>(timetable: Timetable<Q::Real>) -> Factory<Q> {
 
 pub(super) fn of_function<Q: State, R: Values<Q::Real>>(
     timetable: Timetable<Q::Real>,
-    function: impl Fn(Q::Real, &Q, &Q) -> R + Send + Sync + 'static,
+    function: Arc<impl Fn(Q::Real, &Q, &Q) -> R + Send + Sync + 'static>,
 ) -> Factory<Q> {
-    let function = Arc::new(function);
     sampler::<Q, _>(
         timetable,
         move |bundle, slot, [index, count], time, [q, p]| {

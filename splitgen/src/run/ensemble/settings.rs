@@ -1,7 +1,9 @@
+use std::sync::Arc;
+
 use super::reporters::Factory;
 use crate::io::Progress;
 use crate::number::Real;
-use crate::state::{Sample, State};
+use crate::state::State;
 use crate::system::batch::Course;
 use crate::watch::indicator::Recipe;
 use crate::watch::samples::Timetable;
@@ -11,14 +13,18 @@ use crate::watch::samples::Timetable;
 pub(super) struct Schedule<Q: State> {
     pub factory: Factory<Q>,
     pub timetable: Timetable<Q::Real>,
+    pub bytes_each: Arc<BytesOf<Q>>,
 }
+
+/// The bytes that one entry takes, for an orbit with this `q` and `p`.
+type BytesOf<Q> = dyn Fn(&Q, &Q) -> usize + Send + Sync;
 
 /// What an ensemble does with each orbit.
 #[derive(Clone)]
 pub(super) struct Settings<Q: State> {
     pub course: Course<Q::Real>,
     pub steps: u64,
-    pub budget: usize,
+    pub budget: Option<usize>,
     pub stop: Option<Factory<Q>>,
     pub section: Option<Factory<Q>>,
     pub energy: Option<Factory<Q>>,
@@ -35,7 +41,7 @@ impl<T: Real, Q: State<Real = T>> Settings<Q> {
         Self {
             course,
             steps,
-            budget: 128 << 20,
+            budget: None,
             stop: None,
             section: None,
             energy: None,
@@ -75,15 +81,12 @@ impl<T: Real, Q: State<Real = T>> Settings<Q> {
         })
     }
 
-    /// The least that an orbit with states of `len` coordinates records.
-    pub fn known_bytes(&self, len: usize) -> usize {
-        let count = |schedule: &Option<Schedule<Q>>| {
-            schedule
-                .as_ref()
-                .map_or(0, |schedule| schedule.timetable.len())
-        };
-        count(&self.samples) * size_of::<Sample<Q>>().max((2 * len + 1) * size_of::<T>())
-            + count(&self.records) * size_of::<T>()
+    /// The least that an orbit from this state records.
+    pub fn known_bytes(&self, q: &Q, p: &Q) -> usize {
+        let schedules = self.samples.iter().chain(&self.records);
+        schedules
+            .map(|schedule| schedule.timetable.len() * (schedule.bytes_each)(q, p))
+            .sum()
     }
 
     pub fn progress(&self, size_hint: (usize, Option<usize>)) -> Progress {

@@ -24,6 +24,8 @@ use crate::system::batch::Batch;
 
 /// The orbits that a round gives each thread.
 const ORBITS_PER_THREAD: usize = 1024;
+/// The default budget.
+const BYTES_PER_THREAD: usize = 64 << 20;
 
 pub(super) type Starts<'a, Q> = Box<dyn Iterator<Item = Result<Start<Q>, Error>> + 'a>;
 pub(super) type NewBatch<'a, T> = Box<dyn Fn() -> Box<dyn Batch<T> + 'a> + 'a>;
@@ -52,6 +54,7 @@ pub(super) struct Window<'a, Q: State> {
     starts: std::iter::Fuse<Starts<'a, Q>>,
     new_batch: NewBatch<'a, Q::Real>,
     progress: Progress,
+    budget: usize,
     workers: Vec<Worker<'a, Q>>,
     entries: VecDeque<Entry<Q>>,
     /// The number of the first entry.
@@ -72,6 +75,9 @@ impl<'a, Q: State> Window<'a, Q> {
     ) -> Self {
         Self {
             progress: settings.progress(starts.size_hint()),
+            budget: settings
+                .budget
+                .unwrap_or(BYTES_PER_THREAD.saturating_mul(threads())),
             settings,
             starts: starts.fuse(),
             new_batch,
@@ -86,7 +92,7 @@ impl<'a, Q: State> Window<'a, Q> {
 
     /// Allows as many orbits as fit if each takes these `bytes`.
     fn expect_each(&mut self, bytes: usize) {
-        let orbits = (self.settings.budget / 4 * 3 / bytes).max(1);
+        let orbits = (self.budget / 4 * 3 / bytes).max(1);
         let lanes: usize = self.workers.iter().map(|worker| worker.bundle.width).sum();
         self.limit = if orbits > lanes {
             orbits - orbits % lanes
@@ -115,7 +121,7 @@ impl<'a, Q: State> Window<'a, Q> {
             if let Some(start) = entry.start.as_ref().filter(|_| self.workers.is_empty()) {
                 let new = |_| Worker::new((self.new_batch)(), &self.settings, &start.q);
                 self.workers = (0..threads()).map(new).collect();
-                self.expect_each(entry.bytes() + self.settings.known_bytes(start.q.as_ref().len()));
+                self.expect_each(entry.bytes() + self.settings.known_bytes(&start.q, &start.p));
             }
             self.bytes += entry.bytes();
             self.entries.push_back(entry);
@@ -150,7 +156,7 @@ impl<'a, Q: State> Window<'a, Q> {
     }
 
     fn round(&mut self) {
-        let budget = self.settings.budget;
+        let budget = self.budget;
         while self.begun > 1 && self.bytes_held() > budget / 8 * 7 {
             self.evict();
         }

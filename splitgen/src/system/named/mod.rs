@@ -18,7 +18,7 @@ pub use self::polynomial::{PolyPotential, energy};
 use super::derived::{Derived, check_constants, check_rates};
 use super::{Energies, PartialSteps};
 use crate::error::Error;
-use crate::number::{Number, Real, with_fma};
+use crate::number::{Number, Real};
 
 /// A potential with its constants computed: the plan of such a system.
 pub struct Prepared<S: Derived, V: Number, const D: usize> {
@@ -65,7 +65,7 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
     #[cfg(feature = "std")]
     pub(crate) fn tangent_kick(&self, h: T, q: &[T], dq: &[T], dp: &mut [T]) {
         let (k, inputs) = (&self.constants, [&head(q), &head(dq), &head(dp)]);
-        dp.copy_from_slice(&with_fma(
+        dp.copy_from_slice(&crate::number::with_fma(
             #[inline(always)]
             || kernel::tangent_kick::<S, T, D>(k, &S::scaled(k, h), T::ZERO, inputs),
         ));
