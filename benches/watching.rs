@@ -1,11 +1,10 @@
 //! What looking costs, as a multiple of the same driver's bare run, on one core.
-//!
-//! The jobs of a table take turns, and each counts with its fastest time. An argument picks the
-//! problems whose names contain it.
+
+mod race;
 
 use std::hint::black_box;
-use std::time::Instant;
 
+use race::{Job, race, run_wanted};
 use splitgen::prelude::*;
 use splitgen::{Chaos, Differentiable, Fate, Indicator, Integrates, Newtonian};
 
@@ -36,28 +35,6 @@ struct Cubic {
 const END: f64 = 1e4;
 /// Whole batches at every vector width.
 const ORBITS: usize = 96;
-const ROUNDS: usize = 25;
-
-type Job<'a> = (&'static str, &'a dyn Fn());
-
-/// Prints each job's time, over `share`, and its ratio to the first one's.
-fn race(title: &str, share: usize, jobs: &[Job<'_>]) {
-    let mut best = vec![f64::INFINITY; jobs.len()];
-    for _ in 0..ROUNDS {
-        for ((_, job), best) in jobs.iter().zip(&mut best) {
-            let clock = Instant::now();
-            job();
-            *best = best.min(clock.elapsed().as_secs_f64() / share as f64);
-        }
-    }
-    for ((name, _), seconds) in jobs.iter().zip(&best) {
-        println!(
-            "  {title:10} {name:26} {:9.1} µs {:6.2}",
-            seconds * 1e6,
-            seconds / best[0]
-        );
-    }
-}
 
 fn watch<M, S, const D: usize>(name: &str, method: M, system: S, (q, p): ([f64; D], [f64; D]))
 where
@@ -79,7 +56,7 @@ where
     let samples = std::cell::RefCell::new(Vec::new());
     race(
         "one orbit",
-        1,
+        1.0,
         &[
             ("bare", &|| black_box(run()).advance(steps).unwrap()),
             ("energy at every step", &|| {
@@ -121,7 +98,7 @@ where
     let every_step: Vec<f64> = times.iter().copied().step_by(5).collect();
     race(
         "ensemble",
-        ORBITS,
+        ORBITS as f64,
         &[
             ("bare", &|| all(&bare)),
             ("energy at every step", &|| {
@@ -187,7 +164,7 @@ fn escape_map() {
         let bound = || (0..ORBITS).map(|orbit| ([0.0, 1e-3 * orbit as f64], [0.3, 0.0]));
         race(
             "ensemble",
-            1,
+            1.0,
             &[
                 ("as many steps, none ending", &|| {
                     _ = black_box(
@@ -203,10 +180,6 @@ fn escape_map() {
 }
 
 fn main() {
-    let wanted = std::env::args()
-        .skip(1)
-        .find(|word| !word.starts_with('-'))
-        .unwrap_or_default();
     let jobs: [Job<'_>; 4] = [
         ("henon_heiles", &|| {
             watch(
@@ -234,12 +207,5 @@ fn main() {
         }),
         ("escape", &escape_map),
     ];
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .use_current_thread()
-        .build_global()
-        .unwrap();
-    for (_, job) in jobs.iter().filter(|(name, _)| name.contains(&wanted)) {
-        job();
-    }
+    run_wanted(&jobs);
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 from contestants import Entry, Heyoka, NumPySplitStep, Program
 from measure import Point, curve, distance, race, shortlist, step_counts
 from plot import draw
+from stencil import Devito
 from watching import HeyokaWatching
 
 METHODS = {"henon_heiles": ["CA17", "CB31"], "quartic": ["QB21", "QA38"], "cubic": ["CA17", "CB31"]}
@@ -70,6 +71,18 @@ class Field:
             theirs = self.with_table(ours, peers)
             widest = Row(work, against, [ours], theirs, same_answer=True)
             rows.append([widest, replace(widest, work=f"{work}, AVX2", ours=[replace(ours, contestant=self.avx2)])])
+        return rows
+
+    def lattice_rows(self) -> list[Row]:
+        rows = []
+        for sites in (32, 1024):
+            one = Entry(self.splitgen, "fput", "QA19", 200, sites, end=25.0)
+            many = replace(one, method="QA19:ensemble")
+            rows.append(Row(f"many FPUT-β chains of {sites:,} sites", "Boost.odeint", [many], self.with_table(one, self.odeint), same_answer=True))
+        for side, steps in [(64, 40), (256, 4)]:
+            ours = Entry(self.splitgen, "cube", "QA19", steps, side, end=0.125 * steps)
+            theirs = [replace(entry, method=blocks) for entry in self.with_table(ours, [Devito()]) for blocks in ("outer", "inner")]
+            rows.append(Row(f"φ⁴ cube, {side}³", "Devito", [ours], theirs, same_answer=True))
         return rows
 
     def watching_rows(self) -> list[Row]:
@@ -185,7 +198,7 @@ def print_rows(rows: list[Row], rounds: int) -> None:
 
 
 def main() -> None:
-    parts = [*METHODS, "watching", "large"]
+    parts = [*METHODS, "watching", "lattices", "large"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="where the contestants were built")
     parser.add_argument("--only", nargs="*", choices=parts, default=parts)
@@ -203,6 +216,9 @@ def main() -> None:
             draw(curves, options.plot)
     if "watching" in options.only:
         print_rows(field.watching_rows(), min(options.rounds, 15))
+    if "lattices" in options.only:
+        for row in field.lattice_rows():
+            print_rows([row], 3 if row.ours[0].size == 256 else min(options.rounds, 15))
     if "large" in options.only:
         for rows in field.large_rows():
             print_rows(rows, options.rounds if rows[0].ours[0].size < 10**6 else 3)

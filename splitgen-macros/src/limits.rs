@@ -15,3 +15,5 @@ pub const OFFSET: u32 = 16;
 pub const FACTORS: usize = 500_000;
 /// Of the emitted code: the energy, the force and the Hessian together.
 pub const OPERATIONS: usize = 50_000;
+/// The variables at one site of a lattice.
+pub const SITE_VARIABLES: usize = 16;

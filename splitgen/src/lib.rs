@@ -33,7 +33,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `std` (default) | run-time choice of instruction set, ensembles, lattices, `Dense`, chaos, files |
-//! | `threads` | ensembles on all cores |
+//! | `threads` | ensembles and large lattices on all cores |
 //! | `schrodinger` | `Schrodinger` |
 //! | `serde` | checkpoints |
 //! | `progress` | progress bars |
@@ -47,6 +47,9 @@ extern crate std;
 
 // Each of these imports only from those above it.
 mod error;
+
+#[cfg(feature = "std")]
+mod threads;
 
 mod number;
 
@@ -86,15 +89,15 @@ pub use crate::watch::event::Direction;
 pub use crate::{
     io::TrajectoryWriter,
     run::chaos::Chaos,
-    run::ensemble::{Ensemble, EnsembleOf, Fate, Outcome, OutcomeOf, Outcomes, OutcomesOf},
-    system::{dense::Dense, tangent::Tangent},
+    run::ensemble::{Ensemble, EnsembleOf, Fate, LatticeEnsemble, Outcome, OutcomeOf, Outcomes, OutcomesOf},
+    system::{dense::Dense, lattice::Lattice, tangent::Tangent},
     watch::indicator::Indicator,
 };
 
 /// What most programs need.
 pub mod prelude {
     #[cfg(feature = "std")]
-    pub use crate::Ensemble;
+    pub use crate::{Ensemble, LatticeEnsemble};
     pub use crate::{
         Direction, Energy, Force, Integrator, Method, PolyPotential, driven_fn, flows_fn, force_fn,
         splitgen,

@@ -165,7 +165,7 @@ pub fn quartic_terms() -> Vec<(Vec<usize>, f64)> {
         .collect()
 }
 
-fn assert_current(name: &str, body: &str) {
+pub fn assert_current(name: &str, body: &str) {
     let path = format!(
         "{}/tests/potentials/generated/{name}",
         env!("CARGO_MANIFEST_DIR")

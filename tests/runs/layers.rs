@@ -4,8 +4,8 @@ use std::fs;
 use std::path::Path;
 
 /// Each may use those before it.
-const LAYERS: [&str; 9] = [
-    "error", "number", "state", "stepper", "system", "method", "watch", "io", "run",
+const LAYERS: [&str; 10] = [
+    "error", "threads", "number", "state", "stepper", "system", "method", "watch", "io", "run",
 ];
 
 fn code(path: &Path) -> String {

@@ -90,6 +90,23 @@ fn a_chain_needs_memory_in_proportion_to_its_length() {
 }
 
 #[test]
+fn a_cube_needs_little_beyond_three_copies_of_its_state() {
+    #[derive(PolyPotential)]
+    #[potential(vars(u), sites(i, j, k), shape = size, boundary = periodic)]
+    #[potential(v = "u[i,j,k]*(u[i+1,j,k] + u[i,j+1,k] + u[i,j,k+1])")]
+    struct Cube {
+        size: [usize; 3],
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let run = || {
+        let mut run = Integrator::new(NB6, Cube { size: [100; 3] }, vec![0.1; 1_000_000], vec![0.0; 1_000_000], 0.1).unwrap();
+        run.advance_to(0.25).unwrap();
+    };
+    let counted = pool.install(|| measure(run));
+    assert!(counted.bytes_max <= 52_000_000, "{counted:?}");
+}
+
+#[test]
 fn ten_million_orbits_run_in_bounded_memory() {
     // With one thread in the pool, the count covers all the work.
     let pool = rayon::ThreadPoolBuilder::new()

@@ -7,7 +7,7 @@
 use splitgen_methods::Random;
 
 use super::modular::PRIME;
-use super::{Algebra, Poly};
+use super::{Algebra, Input, Poly};
 
 impl Algebra {
     /// The degree in the coordinates and time, after cancellation, for parameters in general position.
@@ -32,6 +32,18 @@ impl Algebra {
     /// Whether `poly`, which does not depend on the state, is zero whatever the parameters.
     pub fn is_zero(&self, poly: &Poly) -> bool {
         self.along_random_line(poly, 1)[0] == 0
+    }
+
+    /// Whether `poly` stays the same when every coordinate changes sign.
+    pub fn is_even(&self, poly: &Poly) -> bool {
+        let [plain, mirrored] = [false, true].map(|is_mirrored| {
+            let mut random = Random::new(PRIME);
+            self.along_line(poly, 2, |input| match 1 + random.word() % (PRIME - 1) {
+                value if is_mirrored && matches!(input, Input::Coordinate(_)) => PRIME - value,
+                value => value,
+            })
+        });
+        plain == mirrored
     }
 
     fn along_random_line(&self, poly: &Poly, points: usize) -> Vec<u64> {

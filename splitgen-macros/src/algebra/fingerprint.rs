@@ -19,12 +19,13 @@ impl Algebra {
         let value_of = |input: &Input| {
             let (kind, field, offsets) = match input {
                 Input::Coordinate(offset) => (0, 0, vec![*offset]),
-                Input::Parameter(field) => (1, rank(field), vec![[0; 3]]),
+                Input::Parameter(field) => (1, rank(field), vec![[0; 4]]),
                 Input::SiteParameter(field, offset) => (2, rank(field), vec![*offset]),
                 Input::Presence(offsets) => (4, 0, offsets.clone()),
-                _ => (3, 0, vec![[0; 3]]),
+                _ => (3, 0, vec![[0; 4]]),
             };
-            let offsets = offsets.into_iter().flatten();
+            // The first variable of a site has no mark.
+            let offsets = offsets.into_iter().flat_map(|offset| offset.into_iter().take(3 + usize::from(offset[3] > 0)));
             digest(
                 [kind, field]
                     .into_iter()

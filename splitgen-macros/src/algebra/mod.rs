@@ -22,8 +22,9 @@ use crate::limits;
 
 pub type AtomId = usize;
 
-/// A neighbour on a lattice. Named variable number `n` is `[0, 0, n]`.
-pub type Offset = [i32; 3];
+/// A neighbour on a lattice along three axes, and then which of its variables, if one is meant. Named
+/// variable number `n` is `[0, 0, n, 0]`.
+pub type Offset = [i32; 4];
 
 /// A value that emitted code is given.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -184,6 +185,13 @@ impl Algebra {
             .into_iter()
             .filter_map(coordinate)
             .collect()
+    }
+
+    /// The sites of those, in order.
+    pub fn sites(&self, poly: &Poly) -> Vec<Offset> {
+        let mut sites: Vec<_> = self.coordinates(poly).into_iter().map(|[i, j, k, _]| [i, j, k, 0]).collect();
+        sites.dedup();
+        sites
     }
 
     fn monomial_degree(&self, monomial: &Monomial) -> u32 {

@@ -89,7 +89,7 @@ fn recurrence(graph: &Graph, order: &[usize], impulses: &[Value]) -> f64 {
     for stage in 1..=STAGES {
         for (position, &id) in order.iter().enumerate() {
             ready[position] = match &graph.nodes[id].operation {
-                Operation::Input(Input::Coordinate([.., index])) => {
+                Operation::Input(Input::Coordinate([.., index, _])) => {
                     q.get(*index as usize).copied().unwrap_or(0)
                 }
                 operation => operands[position]

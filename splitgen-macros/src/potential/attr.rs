@@ -15,7 +15,7 @@ pub struct Attr {
     pub masses: Option<Vec<Text>>,
     pub time: Option<Ident>,
     pub sites: Option<Vec<Ident>>,
-    pub boundaries: Option<Vec<Text>>,
+    pub boundaries: Option<Vec<Ends>>,
     pub shape: Option<Ident>,
 }
 
@@ -46,6 +46,40 @@ impl Parse for Text {
             ));
         }
         Ok(Self(LitStr::new(&text, span)))
+    }
+}
+
+/// `fixed`, or `fixed(value, …)` with the values at the wall.
+#[derive(Clone)]
+pub struct End {
+    pub kind: LitStr,
+    pub walls: Vec<LitStr>,
+}
+
+impl Parse for End {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let mut walls = Vec::new();
+        if !input.peek(Ident) {
+            return input.parse().map(|Text(kind)| Self { kind, walls });
+        }
+        let kind: Ident = input.parse()?;
+        if input.peek(syn::token::Paren) {
+            let content;
+            parenthesized!(content in input);
+            walls.extend(Punctuated::<Text, Token![,]>::parse_terminated(&content)?.into_iter().map(|Text(wall)| wall));
+        }
+        Ok(Self { kind: LitStr::new(&kind.to_string(), kind.span()), walls })
+    }
+}
+
+/// The ends of one axis: `both`, or `first..last`.
+pub struct Ends(pub [End; 2]);
+
+impl Parse for Ends {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let first: End = input.parse()?;
+        let last = if input.parse::<Option<Token![..]>>()?.is_some() { input.parse()? } else { first.clone() };
+        Ok(Self([first, last]))
     }
 }
 

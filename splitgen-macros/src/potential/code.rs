@@ -24,9 +24,9 @@ pub enum Context {
     Arrays,
     /// The same, with the duration and its products from `s`.
     Scaled,
-    /// Reads `k`, and `q` and the array fields through one `site`.
+    /// Reads `k`, and `q` and the array fields through the surroundings `at`.
     Site,
-    /// Reads `k`, the windows `q` and `dq`, and the number `p`.
+    /// Reads `k`, the windows `q` and `dq`, and the array `p`.
     Window,
 }
 
@@ -55,6 +55,9 @@ pub struct Writer<'a> {
     scaled: Table,
     /// The constants that a duration multiplies.
     rates: BTreeSet<usize>,
+    /// The rows that windows read, as a variable and two offsets, and the fields that are arrays.
+    pub taps: Vec<[i32; 3]>,
+    pub arrays: Vec<usize>,
 }
 
 /// The values that depend on the parameters alone.
@@ -78,19 +81,10 @@ impl Code {
         } = self;
         quote!(#statements [#(#outputs),*])
     }
-
-    /// A body that returns the only output.
-    pub fn single(self) -> TokenStream {
-        let Self {
-            statements,
-            outputs,
-        } = self;
-        quote!(#statements #(#outputs)*)
-    }
 }
 
-pub fn offset_tokens(offset: Offset) -> TokenStream {
-    let offset = offset.map(Literal::i32_unsuffixed);
+fn offset_tokens([i, j, k, _]: Offset) -> TokenStream {
+    let offset = [i, j, k].map(Literal::i32_unsuffixed);
     quote!([#(#offset),*])
 }
 
@@ -127,6 +121,8 @@ impl<'a> Writer<'a> {
             site_constants: Table::default(),
             scaled: Table::default(),
             rates: BTreeSet::new(),
+            taps: Vec::new(),
+            arrays: Vec::new(),
         })
     }
 
@@ -205,7 +201,7 @@ impl<'a> Writer<'a> {
     }
 
     fn expression(
-        &self,
+        &mut self,
         operation: &Operation,
         context: Context,
         signed: &impl Fn(Value) -> TokenStream,
@@ -219,10 +215,10 @@ impl<'a> Writer<'a> {
             Operation::Input(ref input) => self.input(input, context),
             Operation::Reciprocal(a) => {
                 let a = plain(a);
-                if context == Context::Constants {
-                    quote!(#a.reciprocal())
-                } else {
-                    quote!(__V::ONE / #a)
+                match context {
+                    Context::Constants => quote!(#a.reciprocal()),
+                    Context::Site => quote!(__private::lattice::reciprocal(#a)),
+                    _ => quote!(__V::ONE / #a),
                 }
             }
             Operation::Add(a, Value { node: b, negated }) => {
@@ -244,32 +240,46 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn input(&self, input: &Input, context: Context) -> TokenStream {
-        let entry = |array: TokenStream, offset: Offset| {
-            let (index, offset) = (Literal::i32_unsuffixed(offset[2]), offset_tokens(offset));
-            match context {
-                Context::Constants | Context::Arrays | Context::Scaled => quote!(#array[#index]),
-                Context::Site => quote!(site.value(#array, #offset)),
-                Context::Window => quote!(#array.value(#offset)),
+    fn entry(&mut self, array: TokenStream, offset @ [i, j, k, variable]: Offset, context: Context) -> TokenStream {
+        let along = Literal::i32_unsuffixed(k);
+        match context {
+            Context::Constants | Context::Arrays | Context::Scaled => quote!(#array[#along]),
+            Context::Site => {
+                let (variable, offset) = (variable as usize, offset_tokens(offset));
+                quote!(at.value(#variable, #offset))
             }
-        };
+            Context::Window => {
+                let tap = self.taps.iter().position(|&tap| tap == [variable, i, j]).unwrap_or_else(|| {
+                    self.taps.push([variable, i, j]);
+                    self.taps.len() - 1
+                });
+                quote!(#array.value(#tap, #along))
+            }
+        }
+    }
+
+    fn input(&mut self, input: &Input, context: Context) -> TokenStream {
         let exact = |value: TokenStream| quote!(like.nearest(#value));
         match input {
             Input::Parameter(field) => exact(read_parameter(&self.fields[*field])),
             Input::SiteParameter(field, offset) => {
-                let (field, offset) = (&self.fields[*field], offset_tokens(*offset));
-                exact(quote!(site.parameter(&self.#field[..], #offset)))
+                let (which, offset) = (self.arrays.partition_point(|array| array < field), offset_tokens(*offset));
+                let field = &self.fields[*field];
+                if context == Context::Site { quote!(at.parameter(#which, #offset)) } else { exact(quote!(site.parameter(&self.#field[..], #offset))) }
             }
             Input::Presence(offsets) => {
                 let offsets = offsets.iter().copied().map(offset_tokens);
-                exact(quote!(site.presence(&[#(#offsets),*])))
+                if context == Context::Site { quote!(at.presence(&[#(#offsets),*])) } else { exact(quote!(site.presence(&[#(#offsets),*]))) }
             }
             Input::Duration => quote!(c),
             Input::Time => quote!(t),
-            Input::Coordinate(offset) => entry(quote!(q), *offset),
-            Input::Deviation(offset) => entry(quote!(dq), *offset),
-            Input::Momentum(_) if context == Context::Window => quote!(p),
-            Input::Momentum(offset) => entry(quote!(p), *offset),
+            Input::Coordinate(offset) => self.entry(quote!(q), *offset, context),
+            Input::Deviation(offset) => self.entry(quote!(dq), *offset, context),
+            Input::Momentum([.., variable]) if context == Context::Window => {
+                let variable = *variable as usize;
+                quote!(p[#variable])
+            }
+            Input::Momentum(offset) => self.entry(quote!(p), *offset, context),
         }
     }
 

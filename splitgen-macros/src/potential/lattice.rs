@@ -4,96 +4,78 @@ use proc_macro2::Literal;
 use quote::{format_ident, quote, quote_spanned};
 
 use super::code::{Code, Context, Writer};
-use super::model::{Boundary, Lattice, Model};
+use super::geometry::Lattice;
+use super::model::Model;
 use super::system::Parts;
 use crate::algebra::{Algebra, Input, Offset, Poly};
 use crate::plan::{Goal, Planner};
 
-const HERE: Offset = [0; 3];
+/// One variable of the site itself.
+fn here(variable: usize) -> Offset {
+    [0, 0, 0, variable as i32]
+}
 
-/// A site's share of the potential, and the force on it.
+/// A site's share of the potential, and the force on each of its variables.
 ///
 /// The ends act term by term, through a factor that is 0 where the term does not exist.
-fn energy_and_force(
-    algebra: &mut Algebra,
-    potential: &Poly,
-    boundaries: [Boundary; 3],
-) -> Result<[Poly; 2], String> {
-    let (mut energy, mut force) = (Poly::default(), Poly::default());
+fn energy_and_forces(algebra: &mut Algebra, potential: &Poly, lattice: &Lattice) -> Result<(Poly, Vec<Poly>), String> {
+    let (mut energy, mut forces) = (Poly::default(), vec![Poly::default(); lattice.variables]);
     for term in potential.terms() {
-        let neighbours = algebra.coordinates(&term);
-        let presence = algebra.input(Input::Presence(if neighbours.is_empty() {
-            vec![HERE]
-        } else {
-            neighbours.clone()
-        }));
+        let sites = algebra.sites(&term);
+        let presence = algebra.input(Input::Presence(if sites.is_empty() { vec![here(0)] } else { sites.clone() }));
         let guarded = algebra.multiply(presence, term.clone())?;
 
         // A term that pulls on a real site is missing only if it spans a free axis.
-        let spans = |axis: usize| {
-            neighbours
-                .iter()
-                .any(|offset| offset[axis] != neighbours[0][axis])
-        };
-        let may_be_missing = (0..3).any(|axis| boundaries[axis] == Boundary::Free && spans(axis));
-        for &neighbour in &neighbours {
-            let shifted =
-                algebra.seen_from(if may_be_missing { &guarded } else { &term }, neighbour)?;
-            let slope = algebra.partial(&shifted, HERE)?;
-            algebra.add(&mut force, -slope)?;
+        let spans = |axis: usize| sites.iter().any(|offset| offset[axis] != sites[0][axis]);
+        let may_be_missing = (0..3).any(|axis| lattice.free_axes()[axis] && spans(axis));
+        for neighbour @ [.., variable] in algebra.coordinates(&term) {
+            let shifted = algebra.seen_from(if may_be_missing { &guarded } else { &term }, neighbour)?;
+            let slope = algebra.partial(&shifted, here(variable as usize))?;
+            algebra.add(&mut forces[variable as usize], -slope)?;
         }
-        algebra.add(
-            &mut energy,
-            if boundaries == [Boundary::Periodic; 3] {
-                term
-            } else {
-                guarded
-            },
-        )?;
+        algebra.add(&mut energy, if lattice.has_ends() { guarded } else { term })?;
     }
-    Ok([energy, force])
+    Ok((energy, forces))
 }
 
 /// How far along each axis any of `polys` looks.
-fn reach(algebra: &Algebra, polys: [&Poly; 3]) -> [usize; 3] {
-    let offsets = polys
-        .into_iter()
-        .flat_map(|poly| algebra.inputs(poly))
-        .flat_map(|input| match input {
-            Input::Coordinate(offset) | Input::SiteParameter(_, offset) => vec![offset],
-            Input::Presence(offsets) => offsets,
-            _ => Vec::new(),
-        });
-    offsets.fold([0; 3], |reach, offset| {
-        [0, 1, 2].map(|axis| reach[axis].max(offset[axis].unsigned_abs() as usize))
-    })
+fn reach<'a>(algebra: &Algebra, polys: impl Iterator<Item = &'a Poly>) -> [usize; 3] {
+    let offsets = polys.flat_map(|poly| algebra.inputs(poly)).flat_map(|input| match input {
+        Input::Coordinate(offset) | Input::SiteParameter(_, offset) => vec![offset],
+        Input::Presence(offsets) => offsets,
+        _ => Vec::new(),
+    });
+    offsets.fold([0; 3], |reach, offset| [0, 1, 2].map(|axis| reach[axis].max(offset[axis].unsigned_abs() as usize)))
 }
 
 pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
-    let [energy, force] =
-        energy_and_force(&mut model.algebra, &model.potential, lattice.boundaries)?;
-    let tangent_force = model.algebra.directional(&force)?;
-    let reach = reach(&model.algebra, [&energy, &force, &model.inverse_masses[0]]);
+    let (energy, forces) = energy_and_forces(&mut model.algebra, &model.potential, lattice)?;
+    let tangent_forces: Vec<_> = forces.iter().map(|force| model.algebra.directional(force)).collect::<Result<_, _>>()?;
+    let reach = reach(&model.algebra, forces.iter().chain(&model.inverse_masses).chain([&energy]));
 
     let mut planner = Planner::new(&model.algebra);
-    let momentum = planner.graph.input(Input::Momentum(HERE));
-    let kick = planner.kicks(&[(momentum, force)], Goal::Throughput)?;
-    let tangent_kick = planner.kicks(&[(momentum, tangent_force)], Goal::Throughput)?;
+    let variables = lattice.variables;
+    let momenta: Vec<_> = (0..variables).map(|variable| planner.graph.input(Input::Momentum(here(variable)))).collect();
+    let mut kicks = |forces: Vec<Poly>| planner.kicks(&momenta.iter().copied().zip(forces).collect::<Vec<_>>(), Goal::Throughput);
+    let (kick, tangent_kick) = (kicks(forces)?, kicks(tangent_forces)?);
     // A driven lattice conserves no energy, so none is offered.
-    let energy = if model.is_driven {
-        Poly::default()
-    } else {
-        energy
-    };
-    let [varying, offset] = model.algebra.split_off_constant(&energy);
-    let energy = [planner.value(&varying)?, planner.value(&offset)?];
-    let inverse_mass = [planner.value(&model.inverse_masses[0])?];
+    let energy = if model.is_driven { Poly::default() } else { energy };
+    let mut values = |polys: &[Poly]| polys.iter().map(|poly| planner.value(poly)).collect::<Result<Vec<_>, _>>();
+    let energy = values(&model.algebra.split_off_constant(&energy))?;
+    let (inverse_masses, walls) = (values(&model.inverse_masses)?, values(&lattice.walls)?);
 
     let mut writer = Writer::new(&planner.graph, &model.fields)?;
-    let [kick, tangent_kick, window_inverse_mass] = [&kick[..], &tangent_kick, &inverse_mass]
-        .map(|output| writer.write(output, Context::Window).single());
-    let energy = writer.write(&energy, Context::Site).array();
-    let inverse_mass = writer.write(&inverse_mass, Context::Site).single();
+    writer.taps = (0..variables as i32).map(|variable| [variable, 0, 0]).collect();
+    writer.arrays = model.used_fields(true).into_iter().collect();
+    let [kick, tangent_kick, window_inverse_masses] = [&kick, &tangent_kick, &inverse_masses].map(|output| writer.write(output, Context::Window).array());
+    let [energy, inverse_masses] = [&energy, &inverse_masses].map(|output| writer.write(output, Context::Site).array());
+    let Code { statements: wall_statements, outputs: walls } = writer.write(&walls, Context::Site);
+    let walls = walls.chunks(6).map(|walls| quote!([#(#walls),*]));
+    let taps: Vec<_> = writer.taps.iter().map(|&[variable, i, j]| {
+        let [variable, i, j] = [variable, i, j].map(Literal::i32_unsuffixed);
+        quote!((#variable, [#i, #j]))
+    }).collect();
+    let tap_count = taps.len();
     let Code {
         statements: site_statements,
         outputs: site_constants,
@@ -101,9 +83,10 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
     let site_constant_count = site_constants.len();
     let site_constant_slots = 0..site_constant_count;
 
-    let boundaries = lattice
-        .boundaries
-        .map(|boundary| format_ident!("{}", format!("{boundary:?}")));
+    let ends = lattice.ends.map(|ends| {
+        let ends = ends.map(|end| format_ident!("{}", format!("{end:?}")));
+        quote!([#(__private::lattice::Boundary::#ends),*])
+    });
     let (axes, is_chain) = (Literal::usize_unsuffixed(lattice.axes), lattice.axes == 1);
     let shape = lattice.shape.as_ref().map_or(quote!(::core::option::Option::None), |field| {
         let this = quote!(self);
@@ -115,16 +98,25 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         .map(|field| &model.fields[field])
         .collect();
     let array_names = arrays.iter().map(|field| format!("the field `{field}`"));
+    let (array_count, array_numbers) = (arrays.len(), 0..arrays.len());
+    let at = quote!(at: &__private::lattice::Surroundings<'_, __V, impl ::core::ops::Fn(usize, usize) -> __splitgen::DoubleDouble>);
     let (k, site) = (
         quote!(k: &Self::Constants<__V>),
         quote!(site: &__private::lattice::Site),
     );
     let window = quote!(&__private::lattice::Window<'_, __V>);
     let items = quote! {
-        const BOUNDARIES: [__private::lattice::Boundary; 3] = [#(__private::lattice::Boundary::#boundaries),*];
+        const ENDS: [[__private::lattice::Boundary; 2]; 3] = [#(#ends),*];
         const REACH: [usize; 3] = [#(#reach),*];
         const CHAIN: bool = #is_chain;
         const SITE_CONSTANTS: usize = #site_constant_count;
+        const VARIABLES: usize = #variables;
+        const TAPS: &'static [(usize, [isize; 2])] = &[#(#taps),*];
+        const ARRAYS: usize = #array_count;
+
+        type PerVariable<__X> = [__X; #variables];
+        type PerTap<__X> = [__X; #tap_count];
+        type PerSiteConstant<__X> = [__X; #site_constant_count];
 
         fn shape(&self) -> ::core::option::Option<[usize; 3]> {
             #shape
@@ -143,31 +135,46 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         }
 
         #[inline(always)]
-        fn site_inverse_mass<__V: __splitgen::Real>(&self, #k, #site) -> __V {
-            let like = __V::ZERO;
-            #inverse_mass
+        fn array_entry(&self, which: usize, index: usize) -> __splitgen::DoubleDouble {
+            #(if which == #array_numbers {
+                return __private::parameter(&self.#arrays[index]);
+            })*
+            ::core::unreachable!()
         }
 
         #[inline(always)]
-        fn site_energy<__V: __splitgen::Real>(&self, #k, #site, q: &[__V]) -> [__V; 2] {
+        fn walls<__V: __splitgen::Real>(#k) -> [[__V; 6]; #variables] {
             let like = __V::ZERO;
+            #wall_statements
+            [#(#walls),*]
+        }
+
+        #[inline(always)]
+        fn site_inverse_masses<__V: __private::Number>(#k, #at) -> [__V; #variables] {
+            let like = at.like();
+            #inverse_masses
+        }
+
+        #[inline(always)]
+        fn site_energy<__V: __private::Number>(#k, #at) -> [__V; 2] {
+            let like = at.like();
             #energy
         }
 
         #[inline(always)]
-        fn inverse_mass<__V: __private::Number>(#k, q: #window) -> __V {
+        fn inverse_masses<__V: __private::Number>(#k, q: #window) -> [__V; #variables] {
             let like = q.like();
-            #window_inverse_mass
+            #window_inverse_masses
         }
 
         #[inline(always)]
-        fn kick<__V: __private::Number>(#k, c: __V, t: __V, q: #window, p: __V) -> __V {
+        fn kick<__V: __private::Number>(#k, c: __V, t: __V, q: #window, p: [__V; #variables]) -> [__V; #variables] {
             let like = c;
             #kick
         }
 
         #[inline(always)]
-        fn tangent_kick<__V: __private::Number>(#k, c: __V, t: __V, q: #window, dq: #window, p: __V) -> __V {
+        fn tangent_kick<__V: __private::Number>(#k, c: __V, t: __V, q: #window, dq: #window, p: [__V; #variables]) -> [__V; #variables] {
             let like = c;
             #tangent_kick
         }
@@ -176,7 +183,7 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         code_trait: quote!(__private::lattice::Stencil),
         items,
         constants: writer.constants(),
-        plan: quote!(__private::lattice::Lattice<Self, __V>),
+        plan: quote!(__private::lattice::Plan<Self, __V>),
         energy: quote!(__private::lattice::energy),
         engine: quote! {
             const IS_LATTICE: bool = true;
@@ -185,12 +192,16 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
                 plan.run(scheme, q, p, span);
             }
 
+            fn run_and_show(&self, like: impl __private::Number<Element = __V>, plan: &mut Self::Plan, scheme: &__private::Scheme, states: [[&mut [__V]; 2]; 2], span: __private::Span<__V>, overhang: __V) {
+                plan.run_and_show(scheme, states, span, overhang);
+            }
+
             fn inverse_mass(&self, plan: &Self::Plan, index: usize) -> __V {
                 plan.inverse_mass(self, index)
             }
 
             fn energies(&self, plan: &mut Self::Plan, q: &[__V], p: &[__V]) -> ::core::option::Option<__private::Energies<__V>> {
-                (!<Self as __private::Derived>::IS_DRIVEN).then(|| __private::lattice::energies(self, q, p))
+                plan.energies(self, q, p)
             }
         },
         visit_shape: lattice.shape.is_some().then(|| {

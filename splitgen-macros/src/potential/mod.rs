@@ -2,6 +2,7 @@
 
 mod attr;
 mod code;
+mod geometry;
 mod kernel;
 mod lattice;
 mod model;

@@ -8,25 +8,10 @@ use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Ident, LitStr, Result, Type};
 
 use super::attr::{Attr, Text, USAGE};
+use super::geometry::{Boundary, Lattice};
 use crate::algebra::{Algebra, Input, Poly, digest};
 use crate::formula::{self, Scope};
 use crate::limits;
-
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Boundary {
-    // The numbers enter the fingerprint.
-    Periodic = 0,
-    Fixed = 1,
-    Free = 2,
-}
-
-#[derive(Clone)]
-pub struct Lattice {
-    pub axes: usize,
-    /// The last `axes` are the user's.
-    pub boundaries: [Boundary; 3],
-    pub shape: Option<Ident>,
-}
 
 pub struct Model {
     pub algebra: Algebra,
@@ -46,7 +31,7 @@ pub struct Identity {
     pub fingerprints: [u64; 2],
 }
 
-fn refuse<T>(span: Span, message: impl std::fmt::Display) -> Result<T> {
+pub fn refuse<T>(span: Span, message: impl std::fmt::Display) -> Result<T> {
     Err(Error::new(span, message))
 }
 
@@ -92,11 +77,8 @@ impl Model {
             .filter_map(|field| field.ident.clone())
             .collect();
         let scope = scope(attr, vars, &fields)?;
-        let lattice = lattice(attr, vars, &fields)?;
-
-        let has_ends = lattice
-            .as_ref()
-            .is_some_and(|lattice| lattice.boundaries != [Boundary::Periodic; 3]);
+        let mut lattice = Lattice::new(attr, vars, &fields)?;
+        let has_ends = lattice.as_ref().is_some_and(Lattice::has_ends);
 
         let mut algebra = Algebra::default();
         let potential = formula::read(&formula.value(), &scope, &mut algebra)
@@ -118,6 +100,9 @@ impl Model {
                 return refuse(masses[0].0.span(), message);
             }
         };
+        if let Some(lattice) = &mut lattice {
+            lattice.read_walls(&scope, &mut algebra)?;
+        }
         let is_driven = algebra.inputs(&potential).contains(&Input::Time);
         let model = Self {
             algebra,
@@ -156,19 +141,19 @@ impl Model {
     /// The potential, with each term that a free end drops weighted by a mark of where that happens.
     /// Terms then cancel only if they do so at every site.
     fn with_free_ends(&mut self) -> std::result::Result<Poly, String> {
-        let ends = self.lattice.as_ref().map(|lattice| lattice.boundaries);
-        let Some(ends) = ends.filter(|ends| ends.contains(&Boundary::Free)) else {
+        let is_free = self.lattice.as_ref().map(Lattice::free_axes);
+        let Some(is_free) = is_free.filter(|is_free| is_free.contains(&true)) else {
             return Ok(self.potential.clone());
         };
         let mut marked = Poly::default();
         for term in self.potential.terms() {
             let neighbours = self.algebra.coordinates(&term);
             let corner = |pick: fn(i32, i32) -> i32| {
-                [0, 1, 2].map(|axis| {
+                [0, 1, 2, 3].map(|axis| {
                     let along = neighbours.iter().map(|offset| offset[axis]);
                     along
                         .reduce(pick)
-                        .filter(|_| ends[axis] == Boundary::Free)
+                        .filter(|_| is_free.get(axis) == Some(&true))
                         .unwrap_or(0)
                 })
             };
@@ -183,6 +168,10 @@ impl Model {
     /// What a method's class is checked against, and what a checkpoint recognises.
     pub fn identity(&mut self) -> std::result::Result<Identity, String> {
         let with_ends = self.with_free_ends()?;
+        let flips = self.lattice.as_ref().is_some_and(|lattice| lattice.has(Boundary::Antiperiodic));
+        if flips && !self.algebra.is_even(&with_ends) {
+            return Err("an antiperiodic end changes the sign of the variables, which must leave the formula as it is; remove its odd terms, or take other ends".into());
+        }
         Ok(Identity {
             degree: self.algebra.true_degree(&with_ends)?,
             fingerprints: [&self.potential, &with_ends]
@@ -196,13 +185,12 @@ impl Model {
             .union(&self.used_fields(true))
             .copied()
             .collect();
-        let formulas = [potential].into_iter().chain(&self.inverse_masses);
-        let ends = self.lattice.iter().flat_map(|lattice| lattice.boundaries);
-        digest(
-            formulas
-                .map(|poly| self.algebra.fingerprint(poly, &used))
-                .chain(ends.map(|end| end as u64)),
-        )
+        let walls: Vec<_> = self.lattice.iter().flat_map(|lattice| &lattice.walls).collect();
+        let has_walls = walls.iter().any(|wall| !wall.0.is_empty());
+        let formulas = [potential].into_iter().chain(&self.inverse_masses).chain(walls.into_iter().filter(|_| has_walls));
+        let ends = self.lattice.iter().flat_map(|lattice| lattice.ends);
+        let ends = ends.map(|[first, last]| first as u64 + if first == last { 0 } else { 4 + 4 * last as u64 });
+        digest(formulas.map(|poly| self.algebra.fingerprint(poly, &used)).chain(ends))
     }
 
     /// The numbers of the fields that the formulas read as arrays, or else of those read as numbers.
@@ -211,6 +199,7 @@ impl Model {
             .inverse_masses
             .iter()
             .chain([&self.potential])
+            .chain(self.lattice.iter().flat_map(|lattice| &lattice.walls))
             .flat_map(|poly| self.algebra.inputs(poly));
         let field = |input| match input {
             Input::Parameter(field) if !arrays => Some(field),
@@ -260,88 +249,3 @@ fn inverse_mass(text: &LitStr, scope: &Scope, algebra: &mut Algebra) -> Result<P
     Ok(algebra.reciprocal(mass))
 }
 
-fn lattice(attr: &Attr, vars: &[Ident], fields: &[Ident]) -> Result<Option<Lattice>> {
-    let Some(sites) = &attr.sites else {
-        let stray = attr
-            .boundaries
-            .as_ref()
-            .map(|ends| ends[0].0.span())
-            .or(attr.shape.as_ref().map(Ident::span));
-        return stray.map_or(Ok(None), |span| {
-            refuse(
-                span,
-                "only a lattice has a boundary and a shape; add `sites(i)`",
-            )
-        });
-    };
-    let axes = sites.len();
-    if let Some(extra) = sites.get(3) {
-        return refuse(
-            extra.span(),
-            "a lattice has at most three axes; for more, implement `Force`",
-        );
-    }
-    if let Some(extra) = vars.get(1) {
-        return refuse(
-            extra.span(),
-            "a lattice has one variable per site; for more, implement `Force`",
-        );
-    }
-    match &attr.shape {
-        None if axes > 1 => {
-            let message = format!(
-                "the lattice needs its size; add a field `size: [usize; {axes}]` and the argument `shape = size`"
-            );
-            return refuse(sites[1].span(), message);
-        }
-        Some(shape) if axes == 1 => {
-            return refuse(
-                shape.span(),
-                "a chain is as long as its state; remove `shape`",
-            );
-        }
-        Some(shape) if !fields.contains(shape) => {
-            return refuse(
-                shape.span(),
-                format!("there is no field `{shape}`; add `{shape}: [usize; {axes}]`"),
-            );
-        }
-        _ => {}
-    }
-
-    let choices = "`periodic`, `fixed` or `free`";
-    let Some(ends) = &attr.boundaries else {
-        return refuse(
-            sites[0].span(),
-            format!("the lattice needs its ends; add `boundary = ` and {choices}"),
-        );
-    };
-    if ends.len() != 1 && ends.len() != axes {
-        return refuse(
-            ends[0].0.span(),
-            format!(
-                "there are {} boundaries and `sites` has {axes}; give one, or one for each axis",
-                ends.len()
-            ),
-        );
-    }
-    let mut boundaries = [Boundary::Periodic; 3];
-    for (boundary, Text(end)) in boundaries[3 - axes..].iter_mut().zip(ends.iter().cycle()) {
-        *boundary = match end.value().to_lowercase().as_str() {
-            "periodic" => Boundary::Periodic,
-            "fixed" => Boundary::Fixed,
-            "free" => Boundary::Free,
-            other => {
-                return refuse(
-                    end.span(),
-                    format!("unknown boundary `{other}`; write {choices}"),
-                );
-            }
-        };
-    }
-    Ok(Some(Lattice {
-        axes,
-        boundaries,
-        shape: attr.shape.clone(),
-    }))
-}

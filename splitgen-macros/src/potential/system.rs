@@ -76,7 +76,7 @@ pub fn emit(
     } = identity;
     let is_driven = model.is_driven;
     let locals = reserve(
-        "c dq entry h index k like open p p_len phase plan q q_len s scheme shown site sites span store t visit",
+        "at c dq entry h index k like overhang p p_len phase plan q q_len s scheme site sites span states store t visit which",
     );
     quote! {
         #[allow(unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]

@@ -28,6 +28,12 @@ impl Weight {
         h.nearest(self.value) * h
     }
 
+    /// The part of its step that has passed before a kick.
+    #[cfg(feature = "std")]
+    pub(crate) fn fraction<T: crate::number::Real>(self) -> T {
+        T::rounded(self.elapsed)
+    }
+
     /// The time of a kick in the step that begins at `start`.
     #[inline(always)]
     pub(crate) fn time<V: Number>(self, start: V, h: V) -> V {

@@ -1,6 +1,8 @@
 //! Lattices against a list of their terms.
 
+mod ensembles;
 mod naive;
+mod random;
 
 use splitgen::prelude::*;
 use splitgen::{DoubleDouble, Error, Integrates, Newtonian, Real};

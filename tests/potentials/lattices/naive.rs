@@ -1,44 +1,50 @@
 //! A lattice as a list of terms, built by the rules that the manual states.
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum End {
     Periodic,
+    Antiperiodic,
     Fixed,
+    /// The first variable is held at this value, the second at twice that, and so on.
+    Wall(f64),
     Free,
 }
 
-/// `coefficient * t^time * Π (Σ weight * u[site])`.
+/// `coefficient * t^time * Π (Σ weight * u[index])`. A wall has no index, and its value in the weight.
 struct Term {
     coefficient: f64,
     time: i32,
-    factors: Vec<Vec<(usize, f64)>>,
+    factors: Vec<Vec<(Option<usize>, f64)>>,
 }
 
 /// An offset along each axis, and a weight.
 pub type Neighbour<const N: usize> = ([isize; N], f64);
+/// A sum of weighted variables, each at a neighbour.
+pub type Factor<const N: usize> = Vec<(usize, Neighbour<N>)>;
 
 pub struct Naive<const N: usize> {
     shape: [usize; N],
-    ends: [End; N],
+    ends: [[End; 2]; N],
     terms: Vec<Term>,
     pub masses: Vec<f64>,
 }
 
 impl<const N: usize> Naive<N> {
     pub fn new(shape: [usize; N], ends: [End; N]) -> Self {
-        let masses = vec![1.0; shape.iter().product()];
-        Self {
-            shape,
-            ends,
-            terms: Vec::new(),
-            masses,
-        }
+        Self::with_variables(1, shape, ends.map(|end| [end; 2]))
+    }
+
+    pub fn with_variables(variables: usize, shape: [usize; N], ends: [[End; 2]; N]) -> Self {
+        Self { shape, ends, terms: Vec::new(), masses: vec![1.0; variables * shape.iter().product::<usize>()] }
+    }
+
+    fn wraps(&self, axis: usize) -> bool {
+        matches!(self.ends[axis][0], End::Periodic | End::Antiperiodic)
     }
 
     fn along(&self, axis: usize, at: isize) -> Option<usize> {
         let len = self.shape[axis] as isize;
-        let inside = self.ends[axis] == End::Periodic || (0..len).contains(&at);
-        inside.then_some(at.rem_euclid(len) as usize)
+        (self.wraps(axis) || (0..len).contains(&at)).then_some(at.rem_euclid(len) as usize)
     }
 
     /// The index of a site, or of the nearest one if it lies beyond an end.
@@ -52,7 +58,7 @@ impl<const N: usize> Naive<N> {
     /// Every site, and those up to 4 beyond an end.
     fn sites(&self) -> Vec<[isize; N]> {
         (0..N).fold(vec![[0; N]], |sites, axis| {
-            let beyond = if self.ends[axis] == End::Periodic {
+            let beyond = if self.wraps(axis) {
                 0
             } else {
                 4
@@ -76,15 +82,28 @@ impl<const N: usize> Naive<N> {
         factors: &[&[Neighbour<N>]],
         coefficient: impl Fn(&Self, [isize; N]) -> f64,
     ) {
+        let of_first = |factor: &&[Neighbour<N>]| factor.iter().map(|&neighbour| (0, neighbour)).collect();
+        self.add_mixed(time, &factors.iter().map(of_first).collect::<Vec<_>>(), coefficient);
+    }
+
+    /// The same with any variables.
+    pub fn add_mixed(&mut self, time: i32, factors: &[Factor<N>], coefficient: impl Fn(&Self, [isize; N]) -> f64) {
+        let sites: usize = self.shape.iter().product();
         for site in self.sites() {
             let (mut crosses_free_end, mut touches) = (false, false);
-            let mut resolve = |&(offset, weight): &Neighbour<N>| {
+            let mut resolve = |&(variable, (offset, weight)): &(usize, Neighbour<N>)| {
                 let at: [isize; N] = std::array::from_fn(|axis| site[axis] + offset[axis]);
-                let mut outside = (0..N).filter(|&axis| self.along(axis, at[axis]).is_none());
-                let inside = outside.clone().count() == 0;
-                crosses_free_end |= outside.any(|axis| self.ends[axis] == End::Free);
-                touches |= inside;
-                inside.then(|| (self.nearest(at), weight))
+                let outside = (0..N).filter(|&axis| self.along(axis, at[axis]).is_none());
+                let mut ends = outside.map(|axis| self.ends[axis][usize::from(at[axis] > 0)]);
+                crosses_free_end |= ends.clone().any(|end| end == End::Free);
+                touches |= ends.clone().count() == 0;
+                let flipping = (0..N).filter(|&axis| self.ends[axis][0] == End::Antiperiodic);
+                let turns: isize = flipping.map(|axis| at[axis].div_euclid(self.shape[axis] as isize)).sum();
+                match ends.next() {
+                    None => Some((Some(variable * sites + self.nearest(at)), weight * (-1.0_f64).powi(turns as i32))),
+                    Some(End::Wall(value)) => Some((None, weight * value * (variable + 1) as f64)),
+                    Some(_) => None,
+                }
             };
             let factors = factors
                 .iter()
@@ -125,14 +144,14 @@ impl<const N: usize> Naive<N> {
                 let rest = others.fold(term.coefficient * t.powi(term.time), |all, f| {
                     all * sum(f.1, q)
                 });
-                factor
-                    .iter()
-                    .for_each(|&(site, weight)| force[site] -= weight * rest);
+                for &(index, weight) in factor {
+                    index.into_iter().for_each(|index| force[index] -= weight * rest);
+                }
             }
         }
     }
 }
 
-fn sum(factor: &[(usize, f64)], q: &[f64]) -> f64 {
-    factor.iter().map(|&(site, weight)| weight * q[site]).sum()
+fn sum(factor: &[(Option<usize>, f64)], q: &[f64]) -> f64 {
+    factor.iter().map(|&(index, weight)| weight * index.map_or(1.0, |index| q[index])).sum()
 }

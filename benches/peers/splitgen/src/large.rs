@@ -15,6 +15,16 @@ struct Fput {
 }
 
 #[derive(PolyPotential)]
+#[potential(
+    vars(u), sites(i, j, k), shape = size, boundary = fixed,
+    v = "((u[i+1,j,k] - u[i,j,k])^2 + (u[i,j+1,k] - u[i,j,k])^2 + (u[i,j,k+1] - u[i,j,k])^2)/2
+         + (u[i,j,k]^2 - 1)^2/4",
+)]
+struct Cube {
+    size: [usize; 3],
+}
+
+#[derive(PolyPotential)]
 #[potential(vars(x), v = "-x^2/2 + x^4/20")]
 struct DoubleWell;
 
@@ -23,21 +33,37 @@ fn spread(q: &[f64]) -> Vec<f64> {
     (0..5).map(|part| q[part * (q.len() - 1) / 4]).collect()
 }
 
+fn ramps(sites: usize) -> Vec<f64> {
+    (0..sites).map(|site| (site % 17) as f64 / 34.0).collect()
+}
+
+fn on_one_core(work: impl FnOnce() -> Vec<f64> + Send) -> Vec<f64> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
+    pool.install(|| timed(work))
+}
+
+/// With the variant `ensemble` there are many copies, and the time is that of one.
 pub fn fput(request: &Request) -> Vec<f64> {
-    let mut q: Vec<f64> = (0..request.size)
-        .map(|site| (site % 17) as f64 / 34.0)
-        .collect();
-    let mut p = q.clone();
-    timed(|| {
-        QA19::steps(
-            &Fput {
-                beta: black_box(1.0),
-            },
-            &mut q,
-            &mut p,
-            request.h(),
-            request.steps,
-        );
+    const COPIES: usize = 32;
+    let (system, mut q, mut p) = (Fput { beta: black_box(1.0) }, ramps(request.size), ramps(request.size));
+    if !request.method.ends_with(":ensemble") {
+        return on_one_core(|| {
+            QA19::steps(&system, &mut q, &mut p, request.h(), request.steps);
+            spread(&q)
+        });
+    }
+    let mut answer = on_one_core(|| {
+        let ensemble = LatticeEnsemble::new(QA19, request.h(), request.steps).expect("a valid step");
+        spread(ensemble.run(&system, vec![(q, p); COPIES]).flatten().last().expect("valid copies").q())
+    });
+    answer[0] /= COPIES as f64;
+    answer
+}
+
+pub fn cube(request: &Request) -> Vec<f64> {
+    let (mut q, mut p) = (ramps(request.size.pow(3)), ramps(request.size.pow(3)));
+    on_one_core(|| {
+        QA19::steps(&Cube { size: [request.size; 3] }, &mut q, &mut p, request.h(), request.steps);
         spread(&q)
     })
 }

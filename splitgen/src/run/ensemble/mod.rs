@@ -7,6 +7,7 @@ mod bundle;
 mod events;
 mod flight;
 mod landing;
+mod lattice;
 mod named;
 mod outcome;
 mod reporters;
@@ -21,6 +22,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use self::outcome::heap_bytes;
+pub use self::lattice::LatticeEnsemble;
 pub use self::outcome::{Fate, Outcome, OutcomeOf, Outcomes, OutcomesOf};
 use self::reporters::{Factory, Indicators, LANES};
 use self::settings::{Schedule, Settings};
@@ -92,7 +94,7 @@ impl<M: Method, T: Real, Q: State<Real = T>> EnsembleOf<M, Q> {
         })
     }
 
-    fn with_recipe(self, recipe: Recipe<T>) -> EnsembleOf<M, Q, true> {
+    fn with_recipe(self, recipe: Recipe) -> EnsembleOf<M, Q, true> {
         let mut ensemble = EnsembleOf {
             settings: self.settings,
             method: PhantomData,
@@ -130,21 +132,19 @@ impl<M: Method, T: Real, Q: State<Real = T>> EnsembleOf<M, Q, true> {
         Ok(self)
     }
 
-    fn recipe(&self) -> Recipe<T> {
+    fn recipe(&self) -> Recipe {
         self.settings
             .indicator
             .as_ref()
             .expect("the type says that there is one")
             .1
-            .clone()
     }
 
-    fn set_recipe(&mut self, recipe: Recipe<T>) {
-        let (own, course) = (recipe.clone(), &mut self.settings.course);
-        course.vectors = recipe.indicator.vectors();
+    fn set_recipe(&mut self, recipe: Recipe) {
+        self.settings.course.vectors = recipe.indicator.vectors();
         let factory: Factory<Q> = Arc::new(move |bundle| {
             Box::new(Indicators {
-                watcher: IndicatorWatcher::new(own.clone(), bundle.width),
+                watcher: IndicatorWatcher::new(recipe, bundle.scratch[0].as_ref().len(), bundle.width),
                 scratch: Default::default(),
             })
         });

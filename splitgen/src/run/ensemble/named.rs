@@ -20,7 +20,8 @@ impl<M: Method, T: Real, const D: usize> Ensemble<M, T, D> {
     /// # Errors
     /// If the indicator needs more vectors than phase space has dimensions.
     pub fn indicator(self, indicator: Indicator) -> Result<Ensemble<M, T, D, true>, Error> {
-        Ok(self.with_recipe(Recipe::new(indicator, D)?))
+        indicator.check(D)?;
+        Ok(self.with_recipe(Recipe::new(indicator)))
     }
 }
 

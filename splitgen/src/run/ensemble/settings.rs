@@ -31,7 +31,7 @@ pub(super) struct Settings<Q: State> {
     pub average: Option<Factory<Q>>,
     pub samples: Option<Schedule<Q>>,
     pub records: Option<Schedule<Q>>,
-    pub indicator: Option<(Factory<Q>, Recipe<Q::Real>)>,
+    pub indicator: Option<(Factory<Q>, Recipe)>,
     #[cfg(feature = "progress")]
     pub show_progress: bool,
 }

@@ -9,9 +9,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::vec::Vec;
 
-#[cfg(feature = "threads")]
-use rayon::prelude::*;
-
 use super::flight::Order;
 use super::outcome::OutcomeOf;
 use super::settings::Settings;
@@ -21,6 +18,7 @@ use crate::error::Error;
 use crate::io::Progress;
 use crate::state::State;
 use crate::system::batch::Batch;
+use crate::threads;
 
 /// The orbits that a round gives each thread.
 const ORBITS_PER_THREAD: usize = 1024;
@@ -77,7 +75,7 @@ impl<'a, Q: State> Window<'a, Q> {
             progress: settings.progress(starts.size_hint()),
             budget: settings
                 .budget
-                .unwrap_or(BYTES_PER_THREAD.saturating_mul(threads())),
+                .unwrap_or(BYTES_PER_THREAD.saturating_mul(threads::count())),
             settings,
             starts: starts.fuse(),
             new_batch,
@@ -120,7 +118,7 @@ impl<'a, Q: State> Window<'a, Q> {
             };
             if let Some(start) = entry.start.as_ref().filter(|_| self.workers.is_empty()) {
                 let new = |_| Worker::new((self.new_batch)(), &self.settings, &start.q);
-                self.workers = (0..threads()).map(new).collect();
+                self.workers = (0..threads::count()).map(new).collect();
                 self.expect_each(entry.bytes() + self.settings.known_bytes(&start.q, &start.p));
             }
             self.bytes += entry.bytes();
@@ -192,11 +190,7 @@ impl<'a, Q: State> Window<'a, Q> {
             progress: &self.progress,
             settings: &self.settings,
         };
-        #[cfg(feature = "threads")]
-        let workers = self.workers.par_iter_mut();
-        #[cfg(not(feature = "threads"))]
-        let workers = self.workers.iter_mut();
-        workers.for_each(|worker| worker.work(&round));
+        threads::for_each(&mut self.workers, &|_, worker| worker.work(&round));
         self.begun = taken.into_inner();
 
         let mut largest = 0;
@@ -236,11 +230,4 @@ impl<Q: State> Iterator for Window<'_, Q> {
         );
         entry.result
     }
-}
-
-fn threads() -> usize {
-    #[cfg(feature = "threads")]
-    return rayon::current_num_threads();
-    #[cfg(not(feature = "threads"))]
-    1
 }

@@ -53,15 +53,13 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         S: Linearises<T>,
     {
         let (q, p) = (self.track.shown.q.as_ref(), self.track.shown.p.as_ref());
-        let (recipe, len) = (
-            Recipe::new(indicator, q.len())?,
-            indicator.vectors() * q.len(),
-        );
+        indicator.check(q.len())?;
+        let (watcher, len) = (IndicatorWatcher::new(Recipe::new(indicator), q.len(), 1), indicator.vectors() * q.len());
         let metric = metric(&self.stepper.system, [q, p], self.track.grid.h)?;
         for point in [&mut self.track.open, &mut self.track.shown] {
             point.deviations = [vec![T::ZERO; len], vec![T::ZERO; len]];
         }
-        self.track.indicator = Some(Box::new(IndicatorWatcher::new(recipe, 1)));
+        self.track.indicator = Some(Box::new(watcher));
         if let Some((watcher, deviations)) = self.track.deviations() {
             watcher.begin(0, &metric, deviations);
         }

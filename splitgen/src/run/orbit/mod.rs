@@ -14,6 +14,8 @@ mod watched;
 #[cfg(feature = "std")]
 use std::boxed::Box;
 
+#[cfg(feature = "std")]
+pub(super) use self::deviations::metric;
 use self::point::Point;
 use super::run_loop::Stride;
 use crate::error::Error;

@@ -1,167 +1,212 @@
-//! Where sites lie in the padded arrays of a block.
+//! Where sites lie in one plane of a block, among ghost sites that make every site an interior one.
 //!
-//! A lattice of two or three axes keeps its order, with ghost sites around each row and plane. A chain
-//! is cut into as many pieces as a cache line has numbers, and the pieces are laid side by side. Its
-//! neighbours are then whole aligned vectors, and consecutive vectors share the work on their bond.
-//!
-//! Sweeps run over the ghosts too, since that is cheaper than stopping. What they write there is
-//! overwritten or never read.
+//! A plane begins with a line for each wall, from which the ghosts beyond it are copied. Sweeps run on to
+//! the end of their last vector, and what they write there is overwritten or never read.
 
-use std::marker::PhantomData;
 use std::vec::Vec;
 
-use super::site::resolve;
-use super::{Boundary, Offset, Stencil};
-use crate::number::per_line;
+use super::site::{Image, resolve};
+use super::{Boundary, Stencil, WALLS};
+use crate::number::{Real, per_line, with_widest};
+use crate::system::derived::Table;
 
-/// The cache lines that a sweep takes at a time.
+/// The lines that a sweep takes at a time where neighbours are whole lines, so that they share bonds.
 pub(super) const LINES: usize = 4;
 
-pub(super) struct Layout<S, T> {
+/// What a cache line holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Packing {
+    /// Consecutive sites of a row.
+    Sites,
+    /// One site from each of the pieces that a chain is cut into.
+    Pieces,
+    /// The same site of different copies.
+    Copies,
+}
+
+/// What the code that copies and tiles must know of a lattice.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Geometry {
     pub shape: [usize; 3],
-    /// The distances between planes and between rows.
-    row_strides: [usize; 2],
-    /// The sites in each piece of a chain.
-    piece: usize,
-    /// The entries that a sweep runs over.
-    pub len: usize,
-    kind: PhantomData<fn(S, T)>,
+    pub reach: [usize; 3],
+    pub ends: [[Boundary; 2]; 3],
+    /// Whether the first two axes have changed places, which makes each row of a sheet a plane.
+    pub is_turned: bool,
+    pub packing: Packing,
+    pub variables: usize,
+    pub constants: usize,
+    pub site_constants: usize,
 }
 
-/// The distance in memory to the neighbour at an offset.
-#[inline(always)]
-pub(super) fn distance(strides: [usize; 3], [i, j, k]: Offset) -> isize {
-    i * strides[0] as isize + j * strides[1] as isize + k * strides[2] as isize
-}
-
-impl<S: Stencil, T> Layout<S, T> {
-    pub fn new(shape: [usize; 3]) -> Self {
-        let row = shape[2] + 2 * S::REACH[2];
-        let row_strides = [row * (shape[1] + 2 * S::REACH[1]), row];
-        let piece = shape[2].div_ceil(per_line::<T>());
-        let mut layout = Self {
+impl Geometry {
+    pub fn of<S: Stencil, T: Real>(shape: [usize; 3], has_copies: bool) -> Self {
+        Self {
             shape,
-            row_strides,
-            piece,
-            len: shape[2],
-            kind: PhantomData,
-        };
-        if !S::CHAIN {
-            layout.len = layout.index(shape.map(|len| len - 1)) + 1;
+            reach: S::REACH,
+            ends: S::ENDS,
+            is_turned: false,
+            packing: match has_copies {
+                true => Packing::Copies,
+                false if S::CHAIN => Packing::Pieces,
+                false => Packing::Sites,
+            },
+            variables: S::VARIABLES,
+            constants: S::Constants::filled(T::ZERO).as_ref().len(),
+            site_constants: S::SITE_CONSTANTS,
         }
-        layout.len = layout.len.next_multiple_of(LINES * per_line::<T>());
+    }
+
+    pub fn turned(mut self) -> Self {
+        self.shape.swap(0, 1);
+        self.reach.swap(0, 1);
+        self.ends.swap(0, 1);
+        Self { is_turned: true, ..self }
+    }
+
+    pub fn sites(&self) -> usize {
+        self.shape.iter().product()
+    }
+
+    /// The numbers for each entry of a state or of the parameters.
+    pub fn copies<T>(&self) -> usize {
+        if self.packing == Packing::Copies { per_line::<T>() } else { 1 }
+    }
+
+    /// One site constant at all sites, or with `which` beyond those, one parameter array.
+    pub fn site_constant<'a, T>(&self, parameters: &'a [T], which: usize) -> &'a [T] {
+        let first = self.constants + WALLS * self.variables + which * self.sites();
+        &parameters[first * self.copies::<T>()..][..self.sites() * self.copies::<T>()]
+    }
+}
+
+/// A copy within a plane.
+#[derive(Clone, Copy)]
+pub(super) struct Ghost<T> {
+    pub to: usize,
+    pub from: usize,
+    pub sign: T,
+}
+
+pub(super) struct Layout<T> {
+    /// The place of the first site.
+    pub margin: usize,
+    /// The entries of a row that a sweep runs over, and the distance between rows.
+    pub row_len: usize,
+    pub row_stride: usize,
+    pub plane_len: usize,
+    /// The ghosts that are whole lines, which go first, and the others.
+    pub ghost_lines: Vec<Ghost<T>>,
+    pub ghost_sites: Vec<Ghost<T>>,
+    packing: Packing,
+    /// The sites in each piece of a row.
+    piece: usize,
+}
+
+impl<T: Real> Layout<T> {
+    pub fn new(geometry: &Geometry) -> Self {
+        let (&Geometry { shape: [_, rows, columns], reach, packing, .. }, line) = (geometry, per_line::<T>());
+        let (piece, spacing, group) = match packing {
+            Packing::Sites => (columns, 1, line),
+            Packing::Pieces => (columns.div_ceil(line), line, LINES * line),
+            Packing::Copies => (columns, line, LINES * line),
+        };
+        let row_len = (piece * spacing).next_multiple_of(group);
+        let row_stride = row_len.max((piece + 2 * reach[2]) * spacing).next_multiple_of(line);
+        let border = (reach[1] * row_stride + reach[2] * spacing).next_multiple_of(line);
+        // An odd number of lines spreads the planes over the sets of the cache.
+        let lines = (WALLS + (2 * border + rows * row_stride) / line) | 1;
+        let mut layout = Self {
+            margin: WALLS * line + border,
+            row_len,
+            row_stride,
+            plane_len: lines * line,
+            ghost_lines: Vec::new(),
+            ghost_sites: Vec::new(),
+            packing,
+            piece,
+        };
+        layout.list_ghosts(geometry, spacing);
         layout
     }
 
-    /// In a chain these are constants, which removes the bounds checks within a window.
-    #[inline(always)]
-    pub fn strides(&self) -> [usize; 3] {
-        if S::CHAIN {
-            [0, 0, per_line::<T>()]
-        } else {
-            [self.row_strides[0], self.row_strides[1], 1]
-        }
-    }
-
-    /// The farthest that a neighbour lies in memory.
-    #[inline(always)]
-    pub fn reach(&self) -> usize {
-        distance(self.strides(), S::REACH.map(|reach| reach as isize)) as usize
-    }
-
-    /// The entries of `q` before the first site, and after those that a sweep runs over.
-    #[inline(always)]
-    pub fn margin(&self) -> usize {
-        self.reach().next_multiple_of(per_line::<T>())
-    }
-
-    /// The place of a real site, counted from the first.
-    fn index(&self, site: [usize; 3]) -> usize {
-        if S::CHAIN {
-            site[2] % self.piece * per_line::<T>() + site[2] / self.piece
-        } else {
-            distance(self.strides(), site.map(|at| at as isize)) as usize
-        }
-    }
-
-    /// Each ghost's place in `q`, and that of the site it copies. One that copies none is zero.
-    pub fn ghosts(&self, boundaries: [Boundary; 3]) -> Vec<(usize, Option<usize>)> {
-        let mut ghosts = Vec::new();
-        // The ghosts at both ends of a row with `real` sites and room for `len`.
-        let mut surround = |start: isize, [i, j, first]: Offset, real: usize, len: usize| {
-            let reach = S::REACH[2] as isize;
-            for k in (-reach..0).chain(real as isize..len as isize + reach) {
-                let along = |axis: usize, at| resolve(at, self.shape[axis], boundaries[axis]);
-                let source = || {
-                    Some(
-                        self.margin()
-                            + self.index([along(0, i)?, along(1, j)?, along(2, first + k)?]),
-                    )
-                };
-                let place = start + distance(self.strides(), [0, 0, k]);
-                ghosts.push((self.margin().wrapping_add_signed(place), source()));
-            }
+    fn list_ghosts(&mut self, &Geometry { shape: [_, rows, columns], reach, ends, .. }: &Geometry, spacing: usize) {
+        let (line, piece, [margin, row_stride]) = (per_line::<T>(), self.piece, [self.margin, self.row_stride]);
+        let place = |j: isize, k: isize| margin.wrapping_add_signed(j * row_stride.cast_signed() + k * spacing.cast_signed());
+        let ghost = |to: usize, j: isize, k: isize| {
+            let source = || {
+                let row = resolve(j, rows, ends[1]).map_err(|end| 2 + end)?;
+                let Image { index, is_negated } = resolve(k, columns, ends[2]).map_err(|end| 4 + end)?;
+                Ok((margin + row.index * row_stride + index % piece * spacing + index / piece, row.is_negated ^ is_negated))
+            };
+            let (from, is_negated) = source().unwrap_or_else(|wall: usize| (wall * line, false));
+            Ghost { to, from, sign: if is_negated { -T::ONE } else { T::ONE } }
         };
-        let [planes, rows, columns] = self.shape;
-        if S::CHAIN {
-            for (piece, first) in (0..).zip((0..columns).step_by(self.piece)) {
-                let len = self.piece.min(columns - first);
-                surround(piece, [0, 0, first as isize], len, len);
+        let [rows, across, along] = [rows, reach[1], reach[2]].map(usize::cast_signed);
+        for j in -across..rows + across {
+            if !(0..rows).contains(&j) {
+                let starts = (0..columns.cast_signed()).step_by(line / spacing);
+                self.ghost_lines.extend(starts.map(|k| ghost(place(j, k), j, k)));
             }
-            return ghosts;
+            let ghosts = if self.packing == Packing::Copies { &mut self.ghost_lines } else { &mut self.ghost_sites };
+            for (lane, first) in (0..columns).step_by(piece).enumerate() {
+                let len = piece.min(columns - first).cast_signed();
+                let beside = (-along..0).chain(len..len + along);
+                ghosts.extend(beside.map(|k| ghost(place(j, k) + lane, j, first.cast_signed() + k)));
+            }
         }
-        let padded =
-            |axis: usize| -(S::REACH[axis] as isize)..(self.shape[axis] + S::REACH[axis]) as isize;
-        for (i, j) in padded(0).flat_map(|i| padded(1).map(move |j| (i, j))) {
-            let is_real = (0..planes as isize).contains(&i) && (0..rows as isize).contains(&j);
-            surround(
-                distance(self.strides(), [i, j, 0]),
-                [i, j, 0],
-                if is_real { columns } else { 0 },
-                columns,
-            );
+    }
+
+    /// Copies a row in the user's order to its places.
+    pub fn pack(&self, row: &[T], packed: &mut [T]) {
+        if self.packing != Packing::Pieces {
+            return packed[..row.len()].copy_from_slice(row);
         }
-        ghosts
+        let (line, piece, full) = (per_line::<T>(), self.piece, self.full_lines(row.len()));
+        let (lines, rest) = packed.split_at_mut(full * line);
+        let mut pieces = [&row[..0]; 16];
+        pieces.iter_mut().zip(row.chunks(piece)).for_each(|(slot, piece)| *slot = piece);
+        with_widest(#[inline(always)] move || interleave(pieces, lines));
+        for (lane, piece) in row.chunks(piece).enumerate() {
+            piece[full..].iter().enumerate().for_each(|(at, &value)| rest[at * line + lane] = value);
+        }
+    }
+
+    /// Undoes `pack`.
+    pub fn unpack(&self, packed: &[T], row: &mut [T]) {
+        if self.packing != Packing::Pieces {
+            return row.copy_from_slice(&packed[..row.len()]);
+        }
+        let (line, piece, full) = (per_line::<T>(), self.piece, self.full_lines(row.len()));
+        let (lines, rest) = packed.split_at(full * line);
+        let mut pieces: [&mut [T]; 16] = Default::default();
+        for (lane, piece) in row.chunks_mut(piece).enumerate() {
+            piece[full..].iter_mut().enumerate().for_each(|(at, value)| *value = rest[at * line + lane]);
+            pieces[lane] = piece;
+        }
+        with_widest(#[inline(always)] move || deinterleave(lines, pieces));
+    }
+
+    /// The lines to which every piece of a chain gives a site.
+    fn full_lines(&self, sites: usize) -> usize {
+        sites.saturating_sub((per_line::<T>() - 1) * self.piece)
     }
 }
 
-impl<S: Stencil, T: Copy> Layout<S, T> {
-    fn row_starts(&self) -> impl Iterator<Item = usize> {
-        (0..self.shape[0]).flat_map(move |i| (0..self.shape[1]).map(move |j| self.index([i, j, 0])))
+/// The compiler turns these two loops into shuffles of whole vectors.
+#[inline(always)]
+fn interleave<T: Real>(mut pieces: [&[T]; 16], lines: &mut [T]) {
+    let (line, len) = (per_line::<T>(), lines.len() / per_line::<T>());
+    pieces[..line].iter_mut().for_each(|piece| *piece = &piece[..len]);
+    for (at, entries) in (0..len).zip(lines.chunks_exact_mut(line)) {
+        (0..line).for_each(|lane| entries[lane] = pieces[lane][at]);
     }
+}
 
-    /// Copies values in the user's order to their places, counted from the first site.
-    pub fn pad(&self, compact: &[T], padded: &mut [T]) {
-        if S::CHAIN {
-            for (column, piece) in compact.chunks(self.piece).enumerate() {
-                padded
-                    .chunks_exact_mut(per_line::<T>())
-                    .zip(piece)
-                    .for_each(|(line, &value)| line[column] = value);
-            }
-        } else {
-            for (start, row) in self.row_starts().zip(compact.chunks_exact(self.shape[2])) {
-                padded[start..][..row.len()].copy_from_slice(row);
-            }
-        }
-    }
-
-    /// Undoes `pad`.
-    pub fn unpad(&self, padded: &[T], compact: &mut [T]) {
-        if S::CHAIN {
-            for (column, piece) in compact.chunks_mut(self.piece).enumerate() {
-                padded
-                    .chunks_exact(per_line::<T>())
-                    .zip(piece)
-                    .for_each(|(line, value)| *value = line[column]);
-            }
-        } else {
-            for (start, row) in self
-                .row_starts()
-                .zip(compact.chunks_exact_mut(self.shape[2]))
-            {
-                row.copy_from_slice(&padded[start..][..row.len()]);
-            }
-        }
+#[inline(always)]
+fn deinterleave<T: Real>(lines: &[T], mut pieces: [&mut [T]; 16]) {
+    let (line, len) = (per_line::<T>(), lines.len() / per_line::<T>());
+    pieces[..line].iter_mut().for_each(|piece| *piece = &mut std::mem::take(piece)[..len]);
+    for (at, entries) in (0..len).zip(lines.chunks_exact(line)) {
+        (0..line).for_each(|lane| pieces[lane][at] = entries[lane]);
     }
 }

@@ -38,6 +38,15 @@ impl Indicator {
         }
     }
 
+    /// Checks that it suits a system of `len` coordinates.
+    pub(crate) fn check(self, len: usize) -> Result<(), Error> {
+        let fewest = if matches!(self, Self::Gali(_)) { 2 } else { 1 };
+        Error::require(
+            (fewest..=2 * len).contains(&self.vectors()),
+            "`Lyapunov(k)` needs k from 1, and `Gali(k)` from 2, up to twice the number of coordinates",
+        )
+    }
+
     /// The longest that vectors may go unattended: long enough to be cheap, and short enough that even
     /// a sudden growth by e in each step leaves them half their digits and all their range.
     fn longest_period<T: Real>(self) -> u64 {
@@ -49,55 +58,36 @@ impl Indicator {
     }
 }
 
+/// The `dq` and `dp` of orthonormal vectors in general position, the same in every run.
+fn first_vectors<T: Real>(count: usize, len: usize) -> [Vec<T>; 2] {
+    // Knuth's MMIX generator.
+    let mut seed = 1_u64;
+    let mut random = || {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        T::from_f64((seed >> 40) as f64 / f64::from(1 << 23) - 1.0)
+    };
+    let (mut dq, mut dp): (Vec<T>, Vec<T>) = (0..count * len).map(|_| (random(), random())).unzip();
+    let mut vectors = Vectors::<T, 1>::new([&mut dq, &mut dp], [&[], &[]], len, 1);
+    // The second pass removes what cancellation left in the first.
+    for _ in 0..2 {
+        vectors.normalise(true, |_, _| {});
+    }
+    [dq, dp]
+}
+
 /// An indicator with its options.
-#[derive(Clone, Debug)]
-pub(crate) struct Recipe<T> {
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Recipe {
     pub indicator: Indicator,
     /// The steps after which it starts to count.
     pub transient: u64,
     /// The value below which an orbit is decided.
     pub threshold: Option<f64>,
-    /// The `dq` and `dp` of orthonormal vectors in general position, the same in every run.
-    initial: [Vec<T>; 2],
-    len: usize,
 }
 
-impl<T: Real> Recipe<T> {
-    pub fn new(indicator: Indicator, len: usize) -> Result<Self, Error> {
-        let (fewest, count) = (
-            if matches!(indicator, Indicator::Gali(_)) {
-                2
-            } else {
-                1
-            },
-            indicator.vectors(),
-        );
-        Error::require(
-            (fewest..=2 * len).contains(&count),
-            "`Lyapunov(k)` needs k from 1, and `Gali(k)` from 2, up to twice the number of coordinates",
-        )?;
-        // Knuth's MMIX generator.
-        let mut seed = 1_u64;
-        let mut random = || {
-            seed = seed
-                .wrapping_mul(6_364_136_223_846_793_005)
-                .wrapping_add(1_442_695_040_888_963_407);
-            T::from_f64((seed >> 40) as f64 / f64::from(1 << 23) - 1.0)
-        };
-        let (mut dq, mut dp): (Vec<T>, Vec<T>) =
-            (0..count * len).map(|_| (random(), random())).unzip();
-        let mut vectors = Vectors::<T, 1>::new([&mut dq, &mut dp], [&[], &[]], len, 1);
-        // The second pass removes what cancellation left in the first.
-        for _ in 0..2 {
-            vectors.normalise(true, |_, _| {});
-        }
-        Ok(Self {
-            indicator,
-            transient: 0,
-            threshold: None,
-            initial: [dq, dp],
-            len,
-        })
+impl Recipe {
+    pub fn new(indicator: Indicator) -> Self {
+        Self { indicator, transient: 0, threshold: None }
     }
 
     pub fn stop_below(&mut self, threshold: f64) -> Result<(), Error> {
@@ -155,7 +145,10 @@ pub(crate) struct Deviations<'a, T> {
 /// lane is renormalised depends on that lane alone.
 #[derive(Clone)]
 pub(crate) struct IndicatorWatcher<T, const LANES: usize> {
-    pub recipe: Recipe<T>,
+    pub recipe: Recipe,
+    /// The coordinates of an orbit, and the vectors that it begins with.
+    len: usize,
+    initial: [Vec<T>; 2],
     width: usize,
     /// The rows by which `dq` and `dp` are weighted. They are empty until a lane has other weights than 1.
     weights: [Vec<T>; 2],
@@ -169,10 +162,12 @@ pub(crate) struct IndicatorWatcher<T, const LANES: usize> {
 }
 
 impl<T: Real, const LANES: usize> IndicatorWatcher<T, LANES> {
-    pub fn new(recipe: Recipe<T>, width: usize) -> Self {
+    pub fn new(recipe: Recipe, len: usize, width: usize) -> Self {
         Self {
             growth: vec![Growth::NONE; recipe.indicator.vectors() * width],
+            initial: first_vectors(recipe.indicator.vectors(), len),
             recipe,
+            len,
             width,
             weights: [Vec::new(), Vec::new()],
             due: [0; LANES],
@@ -185,8 +180,8 @@ impl<T: Real, const LANES: usize> IndicatorWatcher<T, LANES> {
     pub fn begin(&mut self, lane: usize, metric: &Metric<T>, mut deviations: Deviations<'_, T>) {
         if !(metric.is_plain() && self.weights[0].is_empty()) {
             for (part, weights) in self.weights.iter_mut().enumerate() {
-                weights.resize(self.recipe.len * self.width, T::ONE);
-                (0..self.recipe.len)
+                weights.resize(self.len * self.width, T::ONE);
+                (0..self.len)
                     .for_each(|row| weights[row * self.width + lane] = metric.weights(row)[part]);
             }
         }
@@ -203,8 +198,8 @@ impl<T: Real, const LANES: usize> IndicatorWatcher<T, LANES> {
     }
 
     fn reset(&mut self, lane: usize, deviations: &mut Deviations<'_, T>) {
-        let (width, len) = (self.width, self.recipe.len);
-        for (part, initial) in self.recipe.initial.iter().enumerate() {
+        let (width, len) = (self.width, self.len);
+        for (part, initial) in self.initial.iter().enumerate() {
             for rows in [&mut *deviations.open[part], &mut *deviations.shown[part]] {
                 scatter(initial, rows, width, lane);
                 for row in 0..if self.weights[part].is_empty() {
@@ -256,7 +251,7 @@ impl<T: Real, const LANES: usize> IndicatorWatcher<T, LANES> {
         let mut vectors = Vectors::<T, LANES>::new(
             open,
             [&self.weights[0], &self.weights[1]],
-            self.recipe.len,
+            self.len,
             width,
         );
         vectors.leave_alone(LaneSet::first(width).without(due));
@@ -328,7 +323,7 @@ impl<T: Real, const LANES: usize> IndicatorWatcher<T, LANES> {
         let mut vectors = Vectors::<T, 1>::new(
             [&mut dq, &mut dp],
             [&weights[0], &weights[1]],
-            self.recipe.len,
+            self.len,
             1,
         );
         let mut values = Vec::new();
@@ -374,7 +369,7 @@ impl<T: Real, const LANES: usize> IndicatorWatcher<T, LANES> {
         let mut vectors = Vectors::<T, LANES>::new(
             [dq, dp],
             [&self.weights[0], &self.weights[1]],
-            self.recipe.len,
+            self.len,
             width,
         );
         let flags = vectors

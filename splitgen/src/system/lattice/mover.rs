@@ -1,0 +1,118 @@
+//! Plays a span on a lattice: whole if it stays in cache, and otherwise in strips. The bits are the same.
+
+use std::vec::Vec;
+
+use super::block::{Block, Column, Company, columns};
+use super::layout::Geometry;
+use super::stages::{Clocks, Stages};
+use super::strips::{Pass, Tile};
+use super::sweep::{Cone, Sweeper, Wave};
+use super::tiling::Tiling;
+use crate::number::Real;
+use crate::stepper::{Scheme, Span};
+use crate::system::Phase;
+
+/// The stages that a whole lattice gets at a time.
+const LONGEST_LIST: usize = 128;
+
+/// What moves a lattice.
+#[derive(Clone, Copy)]
+pub(super) struct Motion<'a, T> {
+    pub sweeper: Sweeper<T>,
+    pub parameters: &'a [T],
+    pub clocks: &'a Clocks<T>,
+}
+
+impl<T: Real> Motion<'_, T> {
+    /// Plays `stages` on a block that has had `turn` kicks. Returns how many it has had then.
+    pub fn sweep(&self, block: &mut Block<T>, stages: &Stages<T>, cone: &Cone, turn: usize) -> usize {
+        if !stages.is_empty() {
+            (self.sweeper)(block, Wave { stages, clocks: self.clocks, cone, turn });
+        }
+        turn + stages.list.len()
+    }
+}
+
+pub(super) struct Mover<T> {
+    pub geometry: Geometry,
+    /// Whether the parameters differ from those of the last call.
+    pub is_stale: bool,
+    whole: Option<Block<T>>,
+    /// One for each thread.
+    tiles: Vec<Tile<T>>,
+    /// Those of the open state, and those that close a copy of it.
+    stages: [Stages<T>; 2],
+}
+
+impl<T: Real> Mover<T> {
+    pub fn new(geometry: Geometry) -> Self {
+        Self { geometry, is_stale: true, whole: None, tiles: Vec::new(), stages: [Stages::new(), Stages::new()] }
+    }
+
+    /// If there is a `shown`, `open` stays open and that gets a closed copy.
+    pub fn play<'a>(&mut self, motion: Motion<'_, T>, scheme: &Scheme, span: Span<T>, mut open: Phase<&'a mut [T]>, mut shown: Option<Phase<&'a mut [T]>>) {
+        let (company, geometry, [stages, closing]) = (Company::of(&open), self.geometry, &mut self.stages);
+        scheme.close(if shown.is_some() { span.to } else { 0 }, &mut closing.recorder(false, 1, &mut |_| {}));
+
+        if let Some(tiling) = Tiling::choose::<T>(geometry, company) {
+            self.tiles.retain(|tile| tile.suits(&tiling, company));
+            self.tiles.resize_with(tiling.threads, || Tile::new(&tiling, company));
+            let kicks = (span.to - span.from) as f64 * scheme.stages.len() as f64 + f64::from(u8::from(span.close));
+            // Passes of equal length waste the least on their halos.
+            let most = (kicks / (kicks / tiling.kicks as f64).ceil()).ceil().max(1.0) as usize;
+            let mut pass = |stages: &Stages<T>, shown: Option<&mut Phase<&mut [T]>>| {
+                let closing = shown.is_some().then_some(&*closing);
+                Pass { tiling: &tiling, motion, stages, closing }.run(&mut self.tiles, &mut open, shown);
+            };
+            scheme.play(span, &mut stages.recorder(true, most, &mut |stages| pass(stages, None)));
+            if !stages.is_empty() || shown.is_some() {
+                pass(stages, shown.as_mut());
+            }
+            return;
+        }
+
+        self.is_stale |= self.whole.take_if(|block| block.company != company).is_some() || self.whole.is_none();
+        let block = self.whole.get_or_insert_with(|| Block::new(geometry, company, None));
+        if std::mem::take(&mut self.is_stale) {
+            block.load_constants(motion.parameters);
+            block.load_walls();
+            for which in 0..geometry.site_constants {
+                load(block, Column::SiteConstant(which), geometry.site_constant(motion.parameters, which));
+            }
+        }
+        columns(&mut open, geometry.variables).for_each(|(column, values)| load(block, column, values));
+        let (cone, mut turn) = (Cone { rows: 0..geometry.shape[1], kicks: LONGEST_LIST + 2, front: None }, 0);
+        let mut sweep = |stages: &Stages<T>| turn = motion.sweep(block, stages, &cone, turn) % 2;
+        scheme.play(span, &mut stages.recorder(true, LONGEST_LIST, &mut sweep));
+        sweep(stages);
+        if !stages.is_empty() {
+            store(block, turn, &mut open);
+        }
+        if let Some(shown) = &mut shown {
+            turn = motion.sweep(block, closing, &cone, turn);
+            store(block, turn, shown);
+        }
+    }
+}
+
+/// The plane and the row of each row in turn.
+fn rows(geometry: &Geometry) -> impl Iterator<Item = (isize, usize)> + use<> {
+    let [planes, rows, _] = geometry.shape;
+    (0..planes.cast_signed()).flat_map(move |plane| (0..rows).map(move |row| (plane, row)))
+}
+
+fn load<T: Real>(block: &mut Block<T>, column: Column, values: &[T]) {
+    let len = block.geometry.shape[2] * block.geometry.copies::<T>();
+    for ((plane, row), values) in rows(&block.geometry).zip(values.chunks(len)) {
+        block.load_row(column, plane, row, values);
+    }
+}
+
+fn store<T: Real>(block: &Block<T>, turn: usize, phase: &mut Phase<&mut [T]>) {
+    let len = block.geometry.shape[2] * block.geometry.copies::<T>();
+    for (column, values) in columns(phase, block.geometry.variables) {
+        for ((plane, row), values) in rows(&block.geometry).zip(values.chunks_mut(len)) {
+            block.store_row(column, turn, plane, row, values);
+        }
+    }
+}

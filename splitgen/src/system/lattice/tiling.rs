@@ -1,0 +1,97 @@
+//! How a large lattice is cut, so that it takes many stages for each trip from memory.
+//!
+//! One axis is cut into strips, and a strip is integrated with a halo on each side. The error from its
+//! cut ends travels one reach per kick and never crosses the halo, so the sites inside get the very bits
+//! of the whole lattice. Planes stream through a strip, and need a halo only where they wrap round.
+
+use super::Boundary;
+use super::block::Company;
+use super::layout::{Geometry, Packing};
+use crate::threads;
+
+/// Below so many numbers in `q`, threads would only wait for each other.
+const FEWEST_PER_THREAD: usize = 1 << 15;
+
+fn knob(name: &str, default: usize) -> usize { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+static KNOBS: std::sync::LazyLock<[usize; 8]> = std::sync::LazyLock::new(|| [knob("K1", 76), knob("W1", 1024), knob("K2", 20), knob("W2", 1024), knob("K3", 7), knob("B3", 1500), knob("WHOLE", 1000), knob("H3", 5)]);
+
+#[derive(Clone, Copy)]
+pub(super) struct Tiling {
+    /// The lattice, perhaps turned, and one strip of it with its halos.
+    pub whole: Geometry,
+    pub tile: Geometry,
+    /// The axis that is cut, 1 or 2, into so many strips.
+    pub axis: usize,
+    pub strips: usize,
+    pub halo: usize,
+    pub threads: usize,
+    /// The kicks of one pass. A closing one may follow.
+    pub kicks: usize,
+    /// The planes that a block holds at a time, if they stream.
+    pub slots: Option<usize>,
+}
+
+impl Tiling {
+    /// `None` if the lattice is best taken whole.
+    pub fn choose<T>(geometry: Geometry, company: Company) -> Option<Self> {
+        let bytes_per_site = company.sections(&geometry).iter().sum::<usize>() * size_of::<T>();
+        let is_small = match geometry.packing {
+            Packing::Sites => geometry.sites() * bytes_per_site <= KNOBS[6] << 10,
+            Packing::Pieces => geometry.sites() < 4 * KNOBS[1],
+            Packing::Copies => true,
+        };
+        if is_small {
+            return None;
+        }
+        let ([planes, rows, columns], [deep, ..]) = (geometry.shape, geometry.reach);
+        let is_sheet = geometry.packing == Packing::Sites && planes == 1 && deep == 0;
+        let whole = if is_sheet && columns >= 256 { geometry.turned() } else { geometry };
+        let axis = if whole.is_turned || columns >= 64 * rows { 2 } else { 1 };
+        let (depth, narrowest) = match geometry.packing {
+            Packing::Pieces => (KNOBS[0], KNOBS[1]),
+            _ if whole.is_turned => (KNOBS[2], KNOBS[3]),
+            _ if is_sheet => (KNOBS[2], 0),
+            _ => (KNOBS[4], 0),
+        };
+        let kicks = (depth / whole.reach[0].max(whole.reach[axis]).max(1)).max(1);
+        let [lag, halo] = [0, axis].map(|axis| (kicks + 1) * whole.reach[axis]);
+        let slots = (whole.shape[0] > 3 * lag.max(1)).then_some(lag + whole.reach[0] + 1);
+
+        let (len, threads) = (whole.shape[axis], threads::count().min(whole.sites() * whole.variables / FEWEST_PER_THREAD).max(1));
+        let bytes_per_index = slots.unwrap_or(whole.shape[0]) * whole.shape[3 - axis] * bytes_per_site;
+        let width = if narrowest > 0 { narrowest } else { (KNOBS[5] << 10) / bytes_per_index }.max(KNOBS[7] * halo).max(2 * halo + 1);
+        let wanted = if len <= width + halo { 1 } else { len.div_ceil(width - 2 * halo) };
+        let strips = wanted.next_multiple_of(threads).min(len / (2 * halo + 1)).max(1);
+        let (mut tile, halo) = (whole, if strips > 1 { halo } else { 0 });
+        if strips > 1 {
+            tile.shape[axis] = len.div_ceil(strips) + 2 * halo;
+            if geometry.packing == Packing::Pieces {
+                tile.shape[axis] = tile.shape[axis].next_multiple_of(64).min(len);
+            }
+            if whole.ends[axis][0].wraps() {
+                tile.ends[axis] = [Boundary::Free; 2];
+            }
+        }
+        (strips > 1 || slots.is_some()).then_some(Self { whole, tile, axis, strips, halo, threads: threads.min(strips), kicks, slots })
+    }
+
+    /// The first index of a strip along the cut axis.
+    pub fn start(&self, strip: usize) -> usize {
+        (strip as u128 * self.whole.shape[self.axis] as u128 / self.strips as u128) as usize
+    }
+
+    /// The strips of one thread.
+    pub fn share(&self, thread: usize) -> std::ops::Range<usize> {
+        thread * self.strips / self.threads..(thread + 1) * self.strips / self.threads
+    }
+
+    /// The sites for each index along the cut axis that lie together in memory.
+    pub fn unit(&self) -> usize {
+        if self.axis == 1 { self.whole.shape[2] } else { 1 }
+    }
+
+    /// The sites of a *run*: a plane or a row, which has the whole cut axis in it.
+    pub fn run_len(&self) -> usize {
+        self.whole.shape[self.axis] * self.unit()
+    }
+}

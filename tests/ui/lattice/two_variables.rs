@@ -1,7 +1,0 @@
-use splitgen::prelude::*;
-
-#[derive(PolyPotential)]
-#[potential(vars(u, w), sites(i), boundary = fixed, v = "u[i]*w[i]")]
-struct Well;
-
-fn main() {}
