@@ -168,9 +168,18 @@ fn henon_heiles(method: &'static str) -> Naive<'static> {
     }
 }
 
+#[derive(Clone, Copy, PolyPotential)]
+#[potential(vars(x, y), time = t, mass(0.7, 1.4), v = "(x^2 + y^2)/2 + x^2*y^2 + t*x*y/50 - t^2*x/700")]
+struct Pushed;
+
+fn pushed_force(t: f64, q: &[f64], force: &mut [f64]) {
+    force[0] = -q[0] - 2.0 * q[0] * q[1] * q[1] - t * q[1] / 50.0 + t * t / 700.0;
+    force[1] = -q[1] - 2.0 * q[0] * q[0] * q[1] - t * q[0] / 50.0;
+}
+
 fn driven(method: &'static str) -> Naive<'static> {
     Naive {
-        force: &driven_force,
+        force: &pushed_force,
         potential: None,
         masses: &[0.7, 1.4],
         ..henon_heiles(method)
@@ -189,7 +198,7 @@ fn a_potential() {
 
 #[test]
 fn a_potential_with_masses_and_time() {
-    let (naive, system) = (driven("PositionVerlet"), Driven { m: 0.7 });
+    let (naive, system) = (driven("PositionVerlet"), Pushed);
     compensated(&integrator(PositionVerlet, system, &naive), &naive);
     chaos(PositionVerlet, system, &naive);
     ensemble(PositionVerlet, system, &naive);
@@ -305,7 +314,7 @@ fn a_force_on_slices() {
 fn a_closure() {
     let system = driven_fn(|time, q: [f64; 2]| {
         let mut force = [0.0; 2];
-        driven_force(time, &q, &mut force);
+        pushed_force(time, &q, &mut force);
         force
     });
     let naive = Naive {
