@@ -155,6 +155,7 @@ impl<'a> Writer<'a> {
         } else {
             quote!(__V)
         };
+        let mut spare_sums = if context == Context::Window { self.spare_sums(&order) } else { 0 };
         let declared_together = order.len() > MOST_LETS;
         let mut statements = TokenStream::new();
         if declared_together {
@@ -172,6 +173,13 @@ impl<'a> Writer<'a> {
             } else if from_scaled(node) {
                 let slot = self.scaled.slot(id);
                 quote!(s[#slot])
+            } else if let Operation::Add(a, b) = node.operation
+                && spare_sums > 0
+                && [a, b.node].iter().all(|&operand| matches!(self.graph.nodes[operand].operation, Operation::Input(_)))
+            {
+                spare_sums -= 1;
+                let (a, b) = (signed(Value::of(a)), signed(b));
+                quote!(q.sum(#a, #b))
             } else {
                 self.note_rate(&node.operation);
                 self.expression(&node.operation, context, &signed)
@@ -187,6 +195,18 @@ impl<'a> Writer<'a> {
             statements,
             outputs: outputs.iter().map(|&output| signed(output)).collect(),
         }
+    }
+
+    /// How many sums to give to the pipes that multiply, so that both kinds have as much to do.
+    fn spare_sums(&self, order: &[NodeId]) -> usize {
+        let nodes = order.iter().map(|&id| &self.graph.nodes[id]).filter(|node| node.dependence.state);
+        let excess = nodes.map(|node| match node.operation {
+            Operation::Add(..) => 1,
+            Operation::Multiply(..) | Operation::Fma(..) => -1,
+            _ => 0,
+        });
+        // The drift is one more product.
+        (excess.sum::<isize>() - 1).max(0).cast_unsigned() / 2
     }
 
     fn note_rate(&mut self, operation: &Operation) {

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::block::{Block, Sections, refresh};
-use super::layout::LINES;
+use super::layout::{LINES, Layout};
 use super::stages::{Clocks, Line, Stage, Stages};
 use super::{List, Stencil};
 use crate::number::{Job, Number, Real, add_compensated, on_wide, per_line, unrolled};
@@ -13,7 +13,8 @@ use crate::system::derived::Table;
 /// A vector's worth of sites, and everything within their reach.
 #[derive(Clone, Copy)]
 pub struct Window<'a, V: Number> {
-    like: V,
+    /// The compiler must not know its value.
+    one: V,
     /// The rows of `Stencil::TAPS`. They begin `reach` before those of the site constants.
     taps: &'a [&'a [V::Element]],
     site_constants: &'a [&'a [V::Element]],
@@ -27,19 +28,25 @@ impl<V: Number> Window<'_, V> {
     /// Any number of the kind in use.
     #[inline(always)]
     pub fn like(&self) -> V {
-        self.like
+        self.one
+    }
+
+    /// `a + b`, with the same bits, on the pipes that multiply. A stencil has too many sums for the others.
+    #[inline(always)]
+    pub fn sum(&self, a: V, b: V) -> V {
+        if V::LANES > 1 { b.fma(self.one, a) } else { a + b }
     }
 
     /// The value in a tap's row, so many sites along.
     #[inline(always)]
     pub fn value(&self, tap: usize, along: isize) -> V {
-        self.like.load(&self.taps[tap][(self.reach + self.at).wrapping_add_signed(along * self.spacing.cast_signed())..])
+        self.one.load(&self.taps[tap][(self.reach + self.at).wrapping_add_signed(along * self.spacing.cast_signed())..])
     }
 
     /// One site constant of each site.
     #[inline(always)]
     pub fn site_constant(&self, which: usize) -> V {
-        self.like.load(&self.site_constants[which][self.at..])
+        self.one.load(&self.site_constants[which][self.at..])
     }
 }
 
@@ -166,7 +173,7 @@ fn parts_mut<'a, T, L: List<&'a mut [T]>>(mut columns: &'a mut [T], column_len: 
 
 /// The same part of each row. Rows of one length share their bounds checks.
 #[inline(always)]
-fn parts<'a, T, L: List<&'a [T]>>(rows: &L, start: usize, len: usize) -> L {
+fn parts<'a, T: 'a, L: List<&'a [T]>>(rows: &L, start: usize, len: usize) -> L {
     L::from_fn(#[inline(always)] |index| &rows.as_ref()[index][start..start + len])
 }
 
@@ -231,6 +238,19 @@ impl<S: Stencil, V: Number<Element = T>, T: Real, const SPACED: bool> Patch<'_, 
         h.splat(stage.elapsed).fma(h, h.load(&starts))
     }
 
+    /// The rows that a kick reads, over an extent.
+    #[inline(always)]
+    fn taps<'q>(q: &'q [T], layout: &Layout<T>, (slots, slot, is_turned): (usize, usize, bool), layer: usize, [first, len]: [usize; 2]) -> S::PerTap<&'q [T]> {
+        List::from_fn(#[inline(always)] |tap| {
+            let (variable, [i, j]) = S::TAPS[tap];
+            let (i, j) = if is_turned { (j, i) } else { (i, j) };
+            let ahead = (slot + slots).wrapping_add_signed(i);
+            let slot = ahead - slots * (usize::from(ahead >= slots) + usize::from(ahead >= 2 * slots));
+            let start = ((layer * S::VARIABLES + variable) * slots + slot) * layout.plane_len + first - Self::REACH;
+            &q[start.wrapping_add_signed(j * layout.row_stride.cast_signed())..][..len + 2 * Self::REACH]
+        })
+    }
+
     /// A drift alone, in place.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn drift(&mut self, weight: T, has_carries: bool) {
@@ -243,7 +263,7 @@ impl<S: Stencil, V: Number<Element = T>, T: Real, const SPACED: bool> Patch<'_, 
                 let start = starts.as_ref()[variable] + first;
                 let (q, p) = (&mut q[start..][..len], &p[start..][..len]);
                 for at in (0..len).step_by(Self::SPACING.max(V::LANES)) {
-                    let window = Window { like, taps: &[], site_constants: site_constants.as_ref(), at, reach: 0, spacing: 0 };
+                    let window = Window { one: like, taps: &[], site_constants: site_constants.as_ref(), at, reach: 0, spacing: 0 };
                     let (factor, p) = (duration * S::inverse_masses(&k, &window).as_ref()[variable], like.load(&p[at..]));
                     let mut position = like.load(&q[at..]);
                     if has_carries {
@@ -261,20 +281,13 @@ impl<S: Stencil, V: Number<Element = T>, T: Real, const SPACED: bool> Patch<'_, 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn kick_and_drift<const CARRY: bool, const TANGENT: bool>(&mut self, stage: &Stage<T>) {
         let (like, layout, slots, slot) = (self.like, self.sections.layout, self.slots, self.slot);
+        let (place, one) = ((slots, slot, self.is_turned), like.splat(std::hint::black_box(T::ONE)));
         let (column_len, zero) = (slots * layout.plane_len, like.constant(0.0, 0.0));
         for lane in (0..Self::PASSES).map(|pass| pass * V::LANES) {
             let (k, h, [first, len]) = (self.constants(lane), like.load(&self.clocks.h[lane..]), self.extent(lane));
             let (kick, drift, time) = (self.first_duration(stage.kick, lane), h.splat(stage.drift.unwrap_or(T::ZERO)) * h, self.time(stage, lane, h));
             let Sections { q, next_q, p, carries: [carry_q, carry_p], site_constants, .. } = &mut self.sections;
-            let taps = |layer: usize| S::PerTap::from_fn(#[inline(always)] |tap| {
-                let (variable, [i, j]) = S::TAPS[tap];
-                let (i, j) = if self.is_turned { (j, i) } else { (i, j) };
-                let ahead = (slot + slots).wrapping_add_signed(i);
-                let slot = ahead - slots * (usize::from(ahead >= slots) + usize::from(ahead >= 2 * slots));
-                let start = (layer * S::VARIABLES + variable) * column_len + slot * layout.plane_len + first - Self::REACH;
-                &q[start.wrapping_add_signed(j * layout.row_stride.cast_signed())..][..len + 2 * Self::REACH]
-            });
-            let (taps, orbit) = (taps(self.layer), taps(if TANGENT { 0 } else { self.layer }));
+            let (taps, orbit) = (Self::taps(q, layout, place, self.layer, [first, len]), Self::taps(q, layout, place, if TANGENT { 0 } else { self.layer }, [first, len]));
             let (own, layer) = (slot * layout.plane_len + first, self.layer * S::VARIABLES * column_len);
             let site_constants = S::PerSiteConstant::from_fn(#[inline(always)] |which| &site_constants[which * column_len + own..][..len]);
             let mut next_q: S::PerVariable<_> = parts_mut(&mut next_q[layer..], column_len, own, len);
@@ -283,15 +296,16 @@ impl<S: Stencil, V: Number<Element = T>, T: Real, const SPACED: bool> Patch<'_, 
             let mut carry_q: S::PerVariable<_> = parts_mut(carry_q, column_len, own, carried);
             let mut carry_p: S::PerVariable<_> = parts_mut(carry_p, column_len, own, carried);
 
+            let (groups, row_stride) = (layout.row_len / Self::ADVANCE, layout.row_stride);
             for row in 0..self.rows.len() {
-                for start in (0..layout.row_len / Self::ADVANCE).map(|group| row * layout.row_stride + group * Self::ADVANCE) {
+                for start in (0..groups).map(|group| row * row_stride + group * Self::ADVANCE) {
                     let (span, end) = (Self::SPAN + 2 * Self::REACH, start + Self::SPAN);
                     let (taps, orbit, site_constants) = (parts(&taps, start, span), parts(&orbit, start, span), parts(&site_constants, start, Self::SPAN));
                     // Nothing is stored until all vectors are computed, so that they share loads and bonds.
                     let mut results = S::PerVariable::from_fn(#[inline(always)] |_| [[like; 3]; LINES]);
                     unrolled!(vector in [0 1 2 3] => if const { vector < Self::VECTORS } {
                         let at = vector * Self::SPACING;
-                        let q = Window { like, taps: taps.as_ref(), site_constants: site_constants.as_ref(), at, reach: Self::REACH, spacing: Self::SPACING };
+                        let q = Window { one, taps: taps.as_ref(), site_constants: site_constants.as_ref(), at, reach: Self::REACH, spacing: Self::SPACING };
                         let mut momenta = S::PerVariable::from_fn(#[inline(always)] |_| zero);
                         for variable in 0..S::VARIABLES {
                             // The carry goes in where the momentum would, which saves Kahan's first addition.
