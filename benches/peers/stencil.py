@@ -33,7 +33,7 @@ class Devito:
         kick.data[:], drift.data[:] = h * kicks, h * drifts
         neighbours = sum(u.subs(axis, axis + side * axis.spacing) for axis in grid.dimensions for side in (-1, 1))
         equations = [devito.Eq(p, p + kick * (neighbours - u * (5 + u * u))), devito.Eq(u.forward, u + drift * p)]
-        operator = devito.Operator(equations, opt=("advanced", {"blockinner": entry.method == "inner", "blockrelax": True}))
+        operator = devito.Operator(equations, opt=("advanced", {"blockinner": entry.method == "inner"}))
         tuned = operator.arguments(time_M=len(kicks) - 1, autotune=("aggressive", "preemptive"))
         arguments = {name: size for name, size in tuned.items() if name.endswith("_size") and "blk" in name}
         return functools.partial(operator.apply, time_M=len(kicks) - 1, **arguments), u, p, h * a[0], len(kicks) % 2

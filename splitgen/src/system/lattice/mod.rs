@@ -8,6 +8,7 @@ mod block;
 mod copies;
 mod energy;
 mod layout;
+mod list;
 mod mover;
 mod plan;
 mod site;
@@ -18,6 +19,7 @@ mod tiling;
 
 pub(crate) use self::copies::Copies;
 pub use self::energy::{Surroundings, energy, reciprocal};
+use self::list::List;
 pub use self::plan::{Plan, check_array};
 pub use self::site::{Boundary, Offset, Site};
 pub use self::sweep::Window;
@@ -34,19 +36,6 @@ use crate::number::{DoubleDouble, Number, Ranged, Real};
 pub trait Lattice: Stencil {}
 #[diagnostic::do_not_recommend]
 impl<S: Stencil> Lattice for S {}
-
-/// An array whose length only the emitted code knows.
-pub trait List<X>: AsRef<[X]> + AsMut<[X]> {
-    /// As [`std::array::from_fn`].
-    fn from_fn(entry: impl FnMut(usize) -> X) -> Self;
-}
-
-impl<X, const N: usize> List<X> for [X; N] {
-    #[inline(always)]
-    fn from_fn(entry: impl FnMut(usize) -> X) -> Self {
-        std::array::from_fn(entry)
-    }
-}
 
 /// The walls of one variable: two for each axis.
 const WALLS: usize = 6;

@@ -163,7 +163,7 @@ struct Patch<'a, S, V: Number, const SPACED: bool> {
 
 /// The same part of each column.
 #[inline(always)]
-fn parts_mut<'a, T, L: List<&'a mut [T]>>(mut columns: &'a mut [T], column_len: usize, start: usize, len: usize) -> L {
+fn parts_mut<'a, T: 'a, L: List<&'a mut [T]>>(mut columns: &'a mut [T], column_len: usize, start: usize, len: usize) -> L {
     L::from_fn(#[inline(always)] |_| {
         let column;
         (column, columns) = std::mem::take(&mut columns).split_at_mut(column_len);
@@ -174,7 +174,13 @@ fn parts_mut<'a, T, L: List<&'a mut [T]>>(mut columns: &'a mut [T], column_len: 
 /// The same part of each row. Rows of one length share their bounds checks.
 #[inline(always)]
 fn parts<'a, T: 'a, L: List<&'a [T]>>(rows: &L, start: usize, len: usize) -> L {
-    L::from_fn(#[inline(always)] |index| &rows.as_ref()[index][start..start + len])
+    L::from_fn(#[inline(always)] |index| &rows.as_ref()[index][start..][..len])
+}
+
+#[inline(always)]
+fn reborrowed<'a, 'b: 'a, T: 'b, L: List<&'a mut [T]>>(rows: &'a mut impl List<&'b mut [T]>, start: usize, len: usize) -> L {
+    let mut rows = rows.as_mut().iter_mut();
+    L::from_fn(#[inline(always)] |_| &mut rows.next().expect("the lists are alike")[start..][..len])
 }
 
 /// Adds `increment` to `sum`, with the carry that `carries` begins with.
@@ -297,20 +303,25 @@ impl<S: Stencil, V: Number<Element = T>, T: Real, const SPACED: bool> Patch<'_, 
             let mut carry_p: S::PerVariable<_> = parts_mut(carry_p, column_len, own, carried);
 
             let (groups, row_stride) = (layout.row_len / Self::ADVANCE, layout.row_stride);
-            for row in 0..self.rows.len() {
-                for start in (0..groups).map(|group| row * row_stride + group * Self::ADVANCE) {
-                    let (span, end) = (Self::SPAN + 2 * Self::REACH, start + Self::SPAN);
+            let len = (groups - 1) * Self::ADVANCE + Self::SPAN;
+            for first in (0..self.rows.len()).map(|row| row * row_stride) {
+                let (taps, orbit, site_constants) = (parts(&taps, first, len + 2 * Self::REACH), parts(&orbit, first, len + 2 * Self::REACH), parts(&site_constants, first, len));
+                let [carried_from, carried] = if CARRY { [first, len] } else { [0; 2] };
+                let (mut next_q, mut p): (S::PerVariable<_>, S::PerVariable<_>) = (reborrowed(&mut next_q, first, len), reborrowed(&mut p, first, len));
+                let (mut carry_q, mut carry_p): (S::PerVariable<_>, S::PerVariable<_>) = (reborrowed(&mut carry_q, carried_from, carried), reborrowed(&mut carry_p, carried_from, carried));
+                for start in (0..groups).map(|group| group * Self::ADVANCE) {
+                    let span = Self::SPAN + 2 * Self::REACH;
                     let (taps, orbit, site_constants) = (parts(&taps, start, span), parts(&orbit, start, span), parts(&site_constants, start, Self::SPAN));
                     // Nothing is stored until all vectors are computed, so that they share loads and bonds.
-                    let mut results = S::PerVariable::from_fn(#[inline(always)] |_| [[like; 3]; LINES]);
+                    let mut results = S::PerVariable::filled([[like; 3]; LINES]);
                     unrolled!(vector in [0 1 2 3] => if const { vector < Self::VECTORS } {
                         let at = vector * Self::SPACING;
                         let q = Window { one, taps: taps.as_ref(), site_constants: site_constants.as_ref(), at, reach: Self::REACH, spacing: Self::SPACING };
-                        let mut momenta = S::PerVariable::from_fn(#[inline(always)] |_| zero);
+                        let mut momenta = S::PerVariable::filled(zero);
                         for variable in 0..S::VARIABLES {
                             // The carry goes in where the momentum would, which saves Kahan's first addition.
                             let from = if CARRY { &carry_p } else { &p };
-                            momenta.as_mut()[variable] = like.load(&from.as_ref()[variable][start..end][at..]);
+                            momenta.as_mut()[variable] = like.load(&from.as_ref()[variable][start..][..Self::SPAN][at..]);
                         }
                         let momenta = if const { TANGENT } {
                             S::tangent_kick(&k, kick, time, &Window { taps: orbit.as_ref(), ..q }, &q, momenta)
@@ -323,15 +334,15 @@ impl<S: Stencil, V: Number<Element = T>, T: Real, const SPACED: bool> Patch<'_, 
                         }
                     });
                     for variable in 0..S::VARIABLES {
-                        let (next_q, p) = (&mut next_q.as_mut()[variable][start..end], &mut p.as_mut()[variable][start..end]);
+                        let (next_q, p) = (&mut next_q.as_mut()[variable][start..][..Self::SPAN], &mut p.as_mut()[variable][start..][..Self::SPAN]);
                         for vector in 0..Self::VECTORS {
                             let (at, [mut position, mut momentum, factor]) = (vector * Self::SPACING, results.as_ref()[variable][vector]);
                             if const { CARRY } {
                                 let (owed, before) = (momentum, like.load(&p[at..]));
                                 momentum = before + owed;
-                                (owed - (momentum - before)).store(&mut carry_p.as_mut()[variable][start..end][at..]);
+                                (owed - (momentum - before)).store(&mut carry_p.as_mut()[variable][start..][..Self::SPAN][at..]);
                                 if stage.drift.is_some() {
-                                    add_with_carry(&mut position, &mut carry_q.as_mut()[variable][start..end][at..], factor * momentum);
+                                    add_with_carry(&mut position, &mut carry_q.as_mut()[variable][start..][..Self::SPAN][at..], factor * momentum);
                                 }
                             } else {
                                 position = factor.fma(momentum, position);
