@@ -46,6 +46,12 @@ pub trait Number:
     /// Runs `work` in a function of its own, compiled for this number's instruction set.
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R;
 
+    /// The lanes of the two in turn. It is only for numbers that lie in memory as their scalars do.
+    #[inline(always)]
+    fn zip(self, other: Self) -> [Self; 2] {
+        [self, other]
+    }
+
     /// The nearest number to `value` in every lane.
     #[inline(always)]
     fn nearest(self, value: DoubleDouble) -> Self {

@@ -21,6 +21,9 @@ const LONGEST_CHAIN: usize = 160;
 /// The rows of a sheet or cube this small are too short for vectors.
 const LARGEST_GRID: usize = 1024;
 
+/// The default budget of memory holds too few larger copies to give each thread one.
+const LARGEST_ALONE: usize = 1 << 21;
+
 /// With `TANGENT` each copy has deviation vectors.
 pub(crate) struct Copies<S, T, const TANGENT: bool> {
     course: Course<T>,
@@ -43,8 +46,8 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Copies<S, T, TANGENT> {
         let width = geometry.copies::<T>();
         Self {
             course,
-            mover: Mover::new(geometry),
-            prober: Mover::new(geometry),
+            mover: Mover::new(geometry, !are_many || len > LARGEST_ALONE),
+            prober: Mover::new(geometry, !are_many || len > LARGEST_ALONE),
             rows: parameters.iter().flat_map(|&value| std::iter::repeat_n(value, width)).collect(),
             own: vec![parameters.to_vec(); width],
             scratch: [(); 2].map(|()| vec![T::ZERO; if width > 1 { len } else { 0 }]),

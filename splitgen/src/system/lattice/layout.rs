@@ -6,8 +6,9 @@
 use std::vec::Vec;
 
 use super::site::{Image, resolve};
+use super::transfer::{copy, transpose};
 use super::{Boundary, Stencil, WALLS};
-use crate::number::{Real, per_line, with_widest};
+use crate::number::{Real, per_line};
 use crate::system::derived::Table;
 
 /// The lines that a sweep takes at a time where neighbours are whole lines, so that they share bonds.
@@ -159,15 +160,12 @@ impl<T: Real> Layout<T> {
     /// Copies a row in the user's order to its places.
     pub fn pack(&self, row: &[T], packed: &mut [T]) {
         if self.packing != Packing::Pieces {
-            return packed[..row.len()].copy_from_slice(row);
+            return copy(row, packed);
         }
         let (line, piece, full) = (per_line::<T>(), self.piece, self.full_lines(row.len()));
-        let (lines, rest) = packed.split_at_mut(full * line);
-        let mut pieces = [&row[..0]; 16];
-        pieces.iter_mut().zip(row.chunks(piece)).for_each(|(slot, piece)| *slot = piece);
-        with_widest(#[inline(always)] move || interleave(pieces, lines));
+        transpose(row, [piece, line], packed, [line, line * line], full / line);
         for (lane, piece) in row.chunks(piece).enumerate() {
-            piece[full..].iter().enumerate().for_each(|(at, &value)| rest[at * line + lane] = value);
+            (full..piece.len()).for_each(|at| packed[at * line + lane] = piece[at]);
         }
     }
 
@@ -177,36 +175,15 @@ impl<T: Real> Layout<T> {
             return row.copy_from_slice(&packed[..row.len()]);
         }
         let (line, piece, full) = (per_line::<T>(), self.piece, self.full_lines(row.len()));
-        let (lines, rest) = packed.split_at(full * line);
-        let mut pieces: [&mut [T]; 16] = Default::default();
+        transpose(packed, [line, line * line], row, [piece, line], full / line);
         for (lane, piece) in row.chunks_mut(piece).enumerate() {
-            piece[full..].iter_mut().enumerate().for_each(|(at, value)| *value = rest[at * line + lane]);
-            pieces[lane] = piece;
+            (full..piece.len()).for_each(|at| piece[at] = packed[at * line + lane]);
         }
-        with_widest(#[inline(always)] move || deinterleave(lines, pieces));
     }
 
-    /// The lines to which every piece of a chain gives a site.
+    /// The lines to which every piece of a chain gives a site, in whole squares.
     fn full_lines(&self, sites: usize) -> usize {
-        sites.saturating_sub((per_line::<T>() - 1) * self.piece)
+        sites.saturating_sub((per_line::<T>() - 1) * self.piece) / per_line::<T>() * per_line::<T>()
     }
 }
 
-/// The compiler turns these two loops into shuffles of whole vectors.
-#[inline(always)]
-fn interleave<T: Real>(mut pieces: [&[T]; 16], lines: &mut [T]) {
-    let (line, len) = (per_line::<T>(), lines.len() / per_line::<T>());
-    pieces[..line].iter_mut().for_each(|piece| *piece = &piece[..len]);
-    for (at, entries) in (0..len).zip(lines.chunks_exact_mut(line)) {
-        (0..line).for_each(|lane| entries[lane] = pieces[lane][at]);
-    }
-}
-
-#[inline(always)]
-fn deinterleave<T: Real>(lines: &[T], mut pieces: [&mut [T]; 16]) {
-    let (line, len) = (per_line::<T>(), lines.len() / per_line::<T>());
-    pieces[..line].iter_mut().for_each(|piece| *piece = &mut std::mem::take(piece)[..len]);
-    for (at, entries) in (0..len).zip(lines.chunks_exact(line)) {
-        (0..line).for_each(|lane| pieces[lane][at] = entries[lane]);
-    }
-}

@@ -16,6 +16,7 @@ mod stages;
 mod strips;
 mod sweep;
 mod tiling;
+mod transfer;
 
 pub(crate) use self::copies::Copies;
 pub use self::energy::{Surroundings, energy, reciprocal};

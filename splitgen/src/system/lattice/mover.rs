@@ -37,6 +37,8 @@ pub(super) struct Mover<T> {
     pub geometry: Geometry,
     /// Whether the parameters differ from those of the last call.
     pub is_stale: bool,
+    /// Not if the other threads have lattices of their own.
+    may_use_threads: bool,
     whole: Option<Block<T>>,
     /// One for each thread.
     tiles: Vec<Tile<T>>,
@@ -45,8 +47,8 @@ pub(super) struct Mover<T> {
 }
 
 impl<T: Real> Mover<T> {
-    pub fn new(geometry: Geometry) -> Self {
-        Self { geometry, is_stale: true, whole: None, tiles: Vec::new(), stages: [Stages::new(), Stages::new()] }
+    pub fn new(geometry: Geometry, may_use_threads: bool) -> Self {
+        Self { geometry, is_stale: true, may_use_threads, whole: None, tiles: Vec::new(), stages: [Stages::new(), Stages::new()] }
     }
 
     /// If there is a `shown`, `open` stays open and that gets a closed copy.
@@ -54,7 +56,7 @@ impl<T: Real> Mover<T> {
         let (company, geometry, [stages, closing]) = (Company::of(&open), self.geometry, &mut self.stages);
         scheme.close(if shown.is_some() { span.to } else { 0 }, &mut closing.recorder(false, 1, &mut |_| {}));
 
-        if let Some(tiling) = Tiling::choose::<T>(geometry, company) {
+        if let Some(tiling) = Tiling::choose::<T>(geometry, company, self.may_use_threads) {
             self.tiles.retain(|tile| tile.suits(&tiling, company));
             self.tiles.resize_with(tiling.threads, || Tile::new(&tiling, company));
             let kicks = (span.to - span.from) as f64 * scheme.stages.len() as f64 + f64::from(u8::from(span.close));

@@ -97,7 +97,7 @@ impl<S: Stencil, T: Real> Plan<S, T> {
             shape,
             parameters,
             inverse_mass_range,
-            mover: Mover::new(Geometry::of::<S, T>(shape, false)),
+            mover: Mover::new(Geometry::of::<S, T>(shape, false), true),
             system: PhantomData,
         })
     }

@@ -14,6 +14,7 @@ use super::site::resolve;
 use super::stages::Stages;
 use super::sweep::Cone;
 use super::tiling::Tiling;
+use super::transfer::copy;
 use crate::number::Real;
 use crate::threads::for_each;
 use crate::system::Phase;
@@ -211,11 +212,11 @@ impl<T: Real> Share<'_, T> {
 }
 
 /// Copies what two lists have in common. Each comes with the place of its first entry.
-fn copy_overlap<T: Copy>((target, to): (&mut [T], isize), (source, from): (&[T], isize)) {
+fn copy_overlap<T: Real>((target, to): (&mut [T], isize), (source, from): (&[T], isize)) {
     let (start, end) = (to.max(from), (to + target.len().cast_signed()).min(from + source.len().cast_signed()));
     if start < end {
         let within = |first: isize| (start - first).cast_unsigned()..(end - first).cast_unsigned();
-        target[within(to)].copy_from_slice(&source[within(from)]);
+        copy(&source[within(from)], &mut target[within(to)]);
     }
 }
 

@@ -12,8 +12,17 @@ use crate::threads;
 /// Below so many numbers in `q`, threads would only wait for each other.
 const FEWEST_PER_THREAD: usize = 1 << 15;
 
-fn knob(name: &str, default: usize) -> usize { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
-static KNOBS: std::sync::LazyLock<[usize; 8]> = std::sync::LazyLock::new(|| [knob("K1", 76), knob("W1", 1024), knob("K2", 20), knob("W2", 1024), knob("K3", 7), knob("B3", 1500), knob("WHOLE", 1000), knob("H3", 5)]);
+/// A block of this size stays in the last-level cache. Threads share it, and gain more from strips.
+const CACHED_BYTES: usize = 8 << 20;
+/// A strip's block stays within this fraction of the lattice, unless its halos would outweigh it.
+const SHARE_OF_MEMORY: usize = 12;
+/// The sites in a strip of a chain or of a sheet's rows. Three such lists fit in the first-level cache.
+const CHAIN_WIDTH: usize = 1280;
+const ROW_WIDTH: usize = 2048;
+/// How many sites the error of a cut end travels in one pass. Deeper passes cost more halo and less copying.
+const CHAIN_DEPTH: usize = 76;
+const SHEET_DEPTH: usize = 20;
+const CUBE_DEPTH: usize = 10;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tiling {
@@ -33,11 +42,15 @@ pub(super) struct Tiling {
 
 impl Tiling {
     /// `None` if the lattice is best taken whole.
-    pub fn choose<T>(geometry: Geometry, company: Company) -> Option<Self> {
+    pub fn choose<T>(geometry: Geometry, company: Company, may_use_threads: bool) -> Option<Self> {
+        let threads = match geometry.sites() * geometry.variables / FEWEST_PER_THREAD {
+            useful @ 2.. if may_use_threads => useful.min(threads::count()),
+            _ => 1,
+        };
         let bytes_per_site = company.sections(&geometry).iter().sum::<usize>() * size_of::<T>();
         let is_small = match geometry.packing {
-            Packing::Sites => geometry.sites() * bytes_per_site <= KNOBS[6] << 10,
-            Packing::Pieces => geometry.sites() < 4 * KNOBS[1],
+            Packing::Sites => geometry.sites() * bytes_per_site <= CACHED_BYTES / threads,
+            Packing::Pieces => geometry.sites() < 3 * CHAIN_WIDTH,
             Packing::Copies => true,
         };
         if is_small {
@@ -48,18 +61,18 @@ impl Tiling {
         let whole = if is_sheet && columns >= 256 { geometry.turned() } else { geometry };
         let axis = if whole.is_turned || columns >= 64 * rows { 2 } else { 1 };
         let (depth, narrowest) = match geometry.packing {
-            Packing::Pieces => (KNOBS[0], KNOBS[1]),
-            _ if whole.is_turned => (KNOBS[2], KNOBS[3]),
-            _ if is_sheet => (KNOBS[2], 0),
-            _ => (KNOBS[4], 0),
+            Packing::Pieces => (CHAIN_DEPTH, CHAIN_WIDTH),
+            _ if whole.is_turned => (SHEET_DEPTH, ROW_WIDTH),
+            _ if is_sheet => (SHEET_DEPTH, 0),
+            _ => (CUBE_DEPTH.min(whole.shape[0].max(whole.shape[1]) / 20).max(4), 0),
         };
         let kicks = (depth / whole.reach[0].max(whole.reach[axis]).max(1)).max(1);
         let [lag, halo] = [0, axis].map(|axis| (kicks + 1) * whole.reach[axis]);
         let slots = (whole.shape[0] > 3 * lag.max(1)).then_some(lag + whole.reach[0] + 1);
 
-        let (len, threads) = (whole.shape[axis], threads::count().min(whole.sites() * whole.variables / FEWEST_PER_THREAD).max(1));
+        let (len, room) = (whole.shape[axis], CACHED_BYTES.min(whole.sites() * bytes_per_site / SHARE_OF_MEMORY));
         let bytes_per_index = slots.unwrap_or(whole.shape[0]) * whole.shape[3 - axis] * bytes_per_site;
-        let width = if narrowest > 0 { narrowest } else { (KNOBS[5] << 10) / bytes_per_index }.max(KNOBS[7] * halo).max(2 * halo + 1);
+        let width = if narrowest > 0 { narrowest } else { room / bytes_per_index }.max(4 * halo).max(2 * halo + 1);
         let wanted = if len <= width + halo { 1 } else { len.div_ceil(width - 2 * halo) };
         let strips = wanted.next_multiple_of(threads).min(len / (2 * halo + 1)).max(1);
         let (mut tile, halo) = (whole, if strips > 1 { halo } else { 0 });
