@@ -23,7 +23,7 @@ use crate::state::State;
 use crate::system::batch::Batch;
 
 /// The orbits that a round gives each thread.
-const ORBITS_PER_THREAD: usize = 1024;
+const ORBITS_PER_THREAD: usize = 3072;
 /// The default budget.
 const BYTES_PER_THREAD: usize = 64 << 20;
 

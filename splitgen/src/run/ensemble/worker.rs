@@ -107,6 +107,7 @@ impl<'a, Q: State> Worker<'a, Q> {
             Shift {
                 worker: self,
                 round,
+                has_refilled: false,
             },
         );
         loop {
@@ -192,6 +193,8 @@ impl<'a, Q: State> Worker<'a, Q> {
 struct Shift<'a, 'b, Q: State> {
     worker: &'a mut Worker<'b, Q>,
     round: &'a Round<'a, Q>,
+    /// A worker that came too late for any new orbit must not pause, or it might never finish its own.
+    has_refilled: bool,
 }
 
 impl<Q: State> Shift<'_, '_, Q> {
@@ -249,6 +252,7 @@ impl<Q: State> Shift<'_, '_, Q> {
             fresh.insert(lane);
         }
         if !fresh.is_empty() {
+            self.has_refilled = true;
             worker
                 .reporters
                 .iter_mut()
@@ -279,7 +283,8 @@ impl<Q: State> Run for Shift<'_, '_, Q> {
                 worker.clock & (worker.phase - 1) == 0 && !worker.bundle.idle().is_empty();
             if may_start
                 && !self.refill()
-                && (!self.round.is_last || self.worker.bundle.running.is_empty())
+                && ((self.has_refilled && !self.round.is_last)
+                    || self.worker.bundle.running.is_empty())
             {
                 return None;
             }
