@@ -65,8 +65,15 @@ where
     });
     let run = RefCell::new(built.unwrap());
     let title = format!("{name}, {sites}");
-    race(&title, share, &[("one core", &|| run.borrow_mut().advance(steps).unwrap())]);
-    println!("  {title:22} {:.1} bytes per site", memory.bytes_max as f64 / sites as f64);
+    race(
+        &title,
+        share,
+        &[("one core", &|| run.borrow_mut().advance(steps).unwrap())],
+    );
+    println!(
+        "  {title:22} {:.1} bytes per site",
+        memory.bytes_max as f64 / sites as f64
+    );
 }
 
 fn threads<S: Newtonian + Copy + Send>(name: &str, system: S, sites: usize)
@@ -76,11 +83,18 @@ where
 {
     let (steps, share) = work(sites);
     let [one, two] = [1, 2].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
         let run = Mutex::new(Integrator::new(QA19, system, state(sites), state(sites), H).unwrap());
         move || pool.install(|| run.lock().unwrap().advance(steps).unwrap())
     });
-    race(&format!("{name}, {sites}"), share, &[("two threads", &two), ("one thread", &one)]);
+    race(
+        &format!("{name}, {sites}"),
+        share,
+        &[("two threads", &two), ("one thread", &one)],
+    );
 }
 
 fn looking<S: Newtonian + Differentiable + Energy + Copy>(name: &str, system: S, sites: usize)
@@ -93,30 +107,63 @@ where
     let chaos = RefCell::new(Chaos::new(QA19, system, &q, &q, H, Indicator::Lyapunov(1)).unwrap());
     // Past the first steps, in which the vector is renormalised more often.
     chaos.borrow_mut().advance(16).unwrap();
-    race(&format!("{name}, {sites}"), share, &[
-        ("bare", &|| bare.borrow_mut().advance(steps).unwrap()),
-        ("energy at every step", &|| {
-            let end = watched.borrow().time() + H * steps as f64;
-            black_box(watched.borrow_mut().track_energy(end, 1).unwrap());
-        }),
-        ("compensated", &|| compensated.borrow_mut().advance(steps).unwrap()),
-        ("largest exponent", &|| chaos.borrow_mut().advance(steps).unwrap()),
-    ]);
+    race(
+        &format!("{name}, {sites}"),
+        share,
+        &[
+            ("bare", &|| bare.borrow_mut().advance(steps).unwrap()),
+            ("energy at every step", &|| {
+                let end = watched.borrow().time() + H * steps as f64;
+                black_box(watched.borrow_mut().track_energy(end, 1).unwrap());
+            }),
+            ("compensated", &|| {
+                compensated.borrow_mut().advance(steps).unwrap()
+            }),
+            ("largest exponent", &|| {
+                chaos.borrow_mut().advance(steps).unwrap()
+            }),
+        ],
+    );
 }
 
 fn ensembles() {
-    for (sites, copies) in [(4, 64), (32, 64), (32, 2), (64, 64), (128, 64), (256, 16), (1024, 16), (16_384, 4)] {
+    for (sites, copies) in [
+        (4, 64),
+        (32, 64),
+        (32, 2),
+        (64, 64),
+        (128, 64),
+        (256, 16),
+        (1024, 16),
+        (16_384, 4),
+    ] {
         let ((steps, share), q, system) = (work(sites * copies), state(sites), chain());
         let ensemble = LatticeEnsemble::new(QA19, H, steps).unwrap();
-        race(&format!("{copies} chains of {sites}"), share, &[
-            ("LatticeEnsemble", &|| ensemble.run(&system, (0..copies).map(|_| (q.clone(), q.clone()))).for_each(|outcome| _ = black_box(outcome.unwrap()))),
-            ("a loop over Integrator", &|| (0..copies).for_each(|_| black_box(Integrator::new(QA19, system, &q, &q, H).unwrap()).advance(steps).unwrap())),
-        ]);
+        race(
+            &format!("{copies} chains of {sites}"),
+            share,
+            &[
+                ("LatticeEnsemble", &|| {
+                    ensemble
+                        .run(&system, (0..copies).map(|_| (q.clone(), q.clone())))
+                        .for_each(|outcome| _ = black_box(outcome.unwrap()))
+                }),
+                ("a loop over Integrator", &|| {
+                    (0..copies).for_each(|_| {
+                        black_box(Integrator::new(QA19, system, &q, &q, H).unwrap())
+                            .advance(steps)
+                            .unwrap()
+                    })
+                }),
+            ],
+        );
     }
 }
 
 fn chain() -> Fput {
-    Fput { beta: black_box(1.0) }
+    Fput {
+        beta: black_box(1.0),
+    }
 }
 
 /// Calls `$measure` on a chain, a sheet and a cube of about each number of sites.
@@ -125,8 +172,20 @@ macro_rules! each_shape {
         for sites in $sizes {
             let side = |axes: f64| f64::powf(sites, 1.0 / axes).round() as usize;
             $measure("chain", chain(), side(1.0));
-            $measure("sheet", Sheet { size: [side(2.0); 2] }, side(2.0).pow(2));
-            $measure("cube", Cube { size: [side(3.0); 3] }, side(3.0).pow(3));
+            $measure(
+                "sheet",
+                Sheet {
+                    size: [side(2.0); 2],
+                },
+                side(2.0).pow(2),
+            );
+            $measure(
+                "cube",
+                Cube {
+                    size: [side(3.0); 3],
+                },
+                side(3.0).pow(3),
+            );
         }
     };
 }

@@ -38,13 +38,19 @@ fn collision(speed: f64) -> (Vec<f64>, Vec<f64>) {
 }
 
 fn main() -> plot::Result {
-    let speed = |column: usize| SPEEDS[0] + (SPEEDS[1] - SPEEDS[0]) * column as f64 / COLLISIONS as f64;
-    let times: Vec<f64> = (0..TIMES).map(|row| END * row as f64 / TIMES as f64).collect();
+    let speed =
+        |column: usize| SPEEDS[0] + (SPEEDS[1] - SPEEDS[0]) * column as f64 / COLLISIONS as f64;
+    let times: Vec<f64> = (0..TIMES)
+        .map(|row| END * row as f64 / TIMES as f64)
+        .collect();
     // φ(0) turns negative at each bounce.
     let ensemble = LatticeEnsemble::new(NB6, 0.1, (END / 0.1).round() as usize)?
         .record(&times, |_, phi, _| phi[CENTRE])?
         .section(Direction::Falling, |_, phi, _| phi[CENTRE]);
-    let outcomes = ensemble.run(&Field { dx: DX }, (0..COLLISIONS).map(|column| collision(speed(column))));
+    let outcomes = ensemble.run(
+        &Field { dx: DX },
+        (0..COLLISIONS).map(|column| collision(speed(column))),
+    );
 
     let palette = plot::gradient(&[COLOURS[0], RGBColor(245, 245, 245), COLOURS[1]], 21);
     let (mut image, mut bounces) = (Raster::new(COLLISIONS, TIMES, &palette), Vec::new());
@@ -55,13 +61,26 @@ fn main() -> plot::Result {
         }
         bounces.push((speed(column), outcome.crossings().len()));
     }
-    for window in bounces.chunk_by(|a, b| a.1 == b.1).filter(|window| window[0].1 <= 2) {
+    for window in bounces
+        .chunk_by(|a, b| a.1 == b.1)
+        .filter(|window| window[0].1 <= 2)
+    {
         let ((from, count), (to, _)) = (window[0], window[window.len() - 1]);
         println!("v = {from:.4} to {to:.4}: {count} bounce(s) by t = {END}");
     }
 
-    let (v, t) = (Axis::linear("speed", SPEEDS[0]..SPEEDS[1]), Axis::linear("t", 0.0..END));
+    let (v, t) = (
+        Axis::linear("speed", SPEEDS[0]..SPEEDS[1]),
+        Axis::linear("t", 0.0..END),
+    );
     let panel = Panel::new("φ at the centre of a kink–antikink collision", v, t).raster(image);
-    let panel = panel.key("+1: apart", palette[17]).key("−1: bouncing", palette[3]);
-    plot::save("out/kink_collision.svg", (1000, 540), 1, &[panel.legend(Corner::LowerRight)])
+    let panel = panel
+        .key("+1: apart", palette[17])
+        .key("−1: bouncing", palette[3]);
+    plot::save(
+        "out/kink_collision.svg",
+        (1000, 540),
+        1,
+        &[panel.legend(Corner::LowerRight)],
+    )
 }

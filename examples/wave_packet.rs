@@ -24,13 +24,23 @@ const STEP: f64 = 0.35;
 fn realisation(seed: u64) -> (KleinGordon, Vec<f64>, Vec<f64>) {
     let mut random = fastrand::Rng::with_seed(seed);
     let e = (0..SITES).map(|_| 0.5 + random.f64()).collect();
-    let p = (0..SITES).map(|site| if site == SITES / 2 { 0.8_f64.sqrt() } else { 0.0 });
+    let p = (0..SITES).map(|site| {
+        if site == SITES / 2 {
+            0.8_f64.sqrt()
+        } else {
+            0.0
+        }
+    });
     (KleinGordon { e, w: 4.0 }, vec![0.0; SITES], p.collect())
 }
 
 /// The second moment of the packet, with u² + p² as the weight of a site.
 fn width_squared(q: &[f64], p: &[f64]) -> f64 {
-    let moment = |power| (0..SITES).map(|i| (i as f64).powi(power) * (q[i] * q[i] + p[i] * p[i])).sum::<f64>();
+    let moment = |power| {
+        (0..SITES)
+            .map(|i| (i as f64).powi(power) * (q[i] * q[i] + p[i] * p[i]))
+            .sum::<f64>()
+    };
     moment(2) / moment(0) - (moment(1) / moment(0)).powi(2)
 }
 
@@ -39,8 +49,18 @@ fn with_law(points: Vec<(f64, f64)>, label: &str, power: f64) -> [Curve; 2] {
     let (end, last) = points[points.len() - 1];
     let law = [1e3, end].map(|time| (time, last * (time / end).powf(power)));
     [
-        Curve { label: format!("mean of {REALISATIONS} logarithms"), colour: COLOURS[0], style: Style::Circles, points },
-        Curve { label: label.into(), colour: COLOURS[1], style: Style::Line, points: law.into() },
+        Curve {
+            label: format!("mean of {REALISATIONS} logarithms"),
+            colour: COLOURS[0],
+            style: Style::Circles,
+            points,
+        },
+        Curve {
+            label: label.into(),
+            colour: COLOURS[1],
+            style: Style::Line,
+            points: law.into(),
+        },
     ]
 }
 
@@ -48,7 +68,8 @@ fn main() -> plot::Result {
     let (mut widths, mut exponents) = (Vec::new(), Vec::new());
     // An ensemble gives its exponents at the end, so each time is a run. The last takes most of the work.
     for time in (4..=11).map(|half_decades| 10_f64.powf(f64::from(half_decades) / 2.0)) {
-        let ensemble = LatticeEnsemble::new(NB6, STEP, (time / STEP) as usize)?.indicator(Indicator::Lyapunov(1))?;
+        let ensemble = LatticeEnsemble::new(NB6, STEP, (time / STEP) as usize)?
+            .indicator(Indicator::Lyapunov(1))?;
         let (mut width, mut exponent) = (1.0, 1.0);
         for outcome in ensemble.sweep((0..REALISATIONS).map(realisation)) {
             let outcome = outcome?;
@@ -60,12 +81,19 @@ fn main() -> plot::Result {
         exponents.push((time, exponent));
     }
     let slope = |points: &[(f64, f64)]| (points[7].1 / points[4].1).log10() / 1.5;
-    println!("from t = 10⁴ on, they go like t^{:.2} and t^{:.2}", slope(&widths), slope(&exponents));
+    println!(
+        "from t = 10⁴ on, they go like t^{:.2} and t^{:.2}",
+        slope(&widths),
+        slope(&exponents)
+    );
 
     let time = || Axis::log("t", 1e2..1e6);
     let panels = [
-        Panel::new("Spreading", time(), Axis::log("second moment", 1.0..1e3)).curves(with_law(widths, "t^(1/3)", 1.0 / 3.0)).legend(Corner::LowerRight),
-        Panel::new("Chaos", time(), Axis::log("Lyapunov exponent", 1e-4..1e-1)).curves(with_law(exponents, "t^(-1/4)", -0.25)),
+        Panel::new("Spreading", time(), Axis::log("second moment", 1.0..1e3))
+            .curves(with_law(widths, "t^(1/3)", 1.0 / 3.0))
+            .legend(Corner::LowerRight),
+        Panel::new("Chaos", time(), Axis::log("Lyapunov exponent", 1e-4..1e-1))
+            .curves(with_law(exponents, "t^(-1/4)", -0.25)),
     ];
     plot::save("out/wave_packet.svg", (520, 440), 2, &panels)
 }

@@ -15,13 +15,26 @@ pub fn race(title: &str, share: f64, jobs: &[Job<'_>]) {
         }
     }
     for ((name, _), time) in jobs.iter().zip(&best) {
-        println!("  {title:22} {name:26} {time:14.3} ns {:6.2}", time / best[0]);
+        println!(
+            "  {title:22} {name:26} {time:14.3} ns {:6.2}",
+            time / best[0]
+        );
     }
 }
 
 /// Runs on one core the parts whose names contain the program's argument, or all of them.
 pub fn run_wanted(parts: &[Job<'_>]) {
-    let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default();
-    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
-    parts.iter().filter(|(name, _)| name.contains(&wanted)).for_each(|(_, part)| part());
+    let wanted = std::env::args()
+        .skip(1)
+        .find(|word| !word.starts_with('-'))
+        .unwrap_or_default();
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .use_current_thread()
+        .build_global()
+        .unwrap();
+    parts
+        .iter()
+        .filter(|(name, _)| name.contains(&wanted))
+        .for_each(|(_, part)| part());
 }

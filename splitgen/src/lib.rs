@@ -89,19 +89,21 @@ pub use crate::watch::event::Direction;
 pub use crate::{
     io::TrajectoryWriter,
     run::chaos::Chaos,
-    run::ensemble::{Ensemble, EnsembleOf, Fate, LatticeEnsemble, Outcome, OutcomeOf, Outcomes, OutcomesOf},
+    run::ensemble::{
+        Ensemble, EnsembleOf, Fate, LatticeEnsemble, Outcome, OutcomeOf, Outcomes, OutcomesOf,
+    },
     system::{dense::Dense, lattice::Lattice, tangent::Tangent},
     watch::indicator::Indicator,
 };
 
 /// What most programs need.
 pub mod prelude {
-    #[cfg(feature = "std")]
-    pub use crate::{Ensemble, LatticeEnsemble};
     pub use crate::{
         Direction, Energy, Force, Integrator, Method, PolyPotential, driven_fn, flows_fn, force_fn,
         splitgen,
     };
+    #[cfg(feature = "std")]
+    pub use crate::{Ensemble, LatticeEnsemble};
 }
 
 /// For the code that the macros emit. Nothing here is part of the API.

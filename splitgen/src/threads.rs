@@ -14,7 +14,13 @@ pub(crate) fn count() -> usize {
 pub(crate) fn for_each<I: Send>(items: &mut [I], work: &(dyn Fn(usize, &mut I) + Sync)) {
     #[cfg(feature = "threads")]
     if items.len() > 1 {
-        return items.par_iter_mut().enumerate().for_each(|(index, item)| work(index, item));
+        return items
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(index, item)| work(index, item));
     }
-    items.iter_mut().enumerate().for_each(|(index, item)| work(index, item));
+    items
+        .iter_mut()
+        .enumerate()
+        .for_each(|(index, item)| work(index, item));
 }

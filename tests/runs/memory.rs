@@ -97,9 +97,19 @@ fn a_cube_needs_little_beyond_three_copies_of_its_state() {
     struct Cube {
         size: [usize; 3],
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .unwrap();
     let run = || {
-        let mut run = Integrator::new(NB6, Cube { size: [100; 3] }, vec![0.1; 1_000_000], vec![0.0; 1_000_000], 0.1).unwrap();
+        let mut run = Integrator::new(
+            NB6,
+            Cube { size: [100; 3] },
+            vec![0.1; 1_000_000],
+            vec![0.0; 1_000_000],
+            0.1,
+        )
+        .unwrap();
         run.advance_to(0.25).unwrap();
     };
     let counted = pool.install(|| measure(run));

@@ -81,7 +81,8 @@ impl Algebra {
 
     /// `poly` as seen from the neighbour at `origin`.
     pub fn seen_from(&mut self, poly: &Poly, origin: Offset) -> Result<Poly, String> {
-        let moved = |[i, j, k, variable]: Offset| [i - origin[0], j - origin[1], k - origin[2], variable];
+        let moved =
+            |[i, j, k, variable]: Offset| [i - origin[0], j - origin[1], k - origin[2], variable];
         let mut images: HashMap<AtomId, Poly> = HashMap::new();
         for id in self.atoms_within(poly) {
             let image = match self.atom(id).clone() {

@@ -25,7 +25,9 @@ impl Algebra {
                 _ => (3, 0, vec![[0; 4]]),
             };
             // The first variable of a site has no mark.
-            let offsets = offsets.into_iter().flat_map(|offset| offset.into_iter().take(3 + usize::from(offset[3] > 0)));
+            let offsets = offsets
+                .into_iter()
+                .flat_map(|offset| offset.into_iter().take(3 + usize::from(offset[3] > 0)));
             digest(
                 [kind, field]
                     .into_iter()

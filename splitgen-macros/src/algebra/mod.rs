@@ -189,7 +189,11 @@ impl Algebra {
 
     /// The sites of those, in order.
     pub fn sites(&self, poly: &Poly) -> Vec<Offset> {
-        let mut sites: Vec<_> = self.coordinates(poly).into_iter().map(|[i, j, k, _]| [i, j, k, 0]).collect();
+        let mut sites: Vec<_> = self
+            .coordinates(poly)
+            .into_iter()
+            .map(|[i, j, k, _]| [i, j, k, 0])
+            .collect();
         sites.dedup();
         sites
     }

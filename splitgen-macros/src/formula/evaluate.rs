@@ -33,11 +33,16 @@ pub fn evaluate(
     scope: &Scope,
     algebra: &mut Algebra,
 ) -> Result<Poly, Fault> {
-    let variables = scope
-        .variables
-        .iter()
-        .zip(0..)
-        .map(|(name, index)| (name, Input::Coordinate(if scope.sites.is_empty() { [0, 0, index, 0] } else { [0, 0, 0, index] })));
+    let variables = scope.variables.iter().zip(0..).map(|(name, index)| {
+        (
+            name,
+            Input::Coordinate(if scope.sites.is_empty() {
+                [0, 0, index, 0]
+            } else {
+                [0, 0, 0, index]
+            }),
+        )
+    });
     let fields = scope
         .fields
         .iter()
@@ -185,7 +190,11 @@ impl Evaluator<'_> {
                 ),
             );
         }
-        let mut offset: Offset = if let Input::Coordinate(variable) = input { variable } else { [0; 4] };
+        let mut offset: Offset = if let Input::Coordinate(variable) = input {
+            variable
+        } else {
+            [0; 4]
+        };
         for ((offset, subscript), index) in offset[3 - sites.len()..]
             .iter_mut()
             .zip(subscripts)

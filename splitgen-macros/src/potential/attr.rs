@@ -66,9 +66,16 @@ impl Parse for End {
         if input.peek(syn::token::Paren) {
             let content;
             parenthesized!(content in input);
-            walls.extend(Punctuated::<Text, Token![,]>::parse_terminated(&content)?.into_iter().map(|Text(wall)| wall));
+            walls.extend(
+                Punctuated::<Text, Token![,]>::parse_terminated(&content)?
+                    .into_iter()
+                    .map(|Text(wall)| wall),
+            );
         }
-        Ok(Self { kind: LitStr::new(&kind.to_string(), kind.span()), walls })
+        Ok(Self {
+            kind: LitStr::new(&kind.to_string(), kind.span()),
+            walls,
+        })
     }
 }
 
@@ -78,7 +85,11 @@ pub struct Ends(pub [End; 2]);
 impl Parse for Ends {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
         let first: End = input.parse()?;
-        let last = if input.parse::<Option<Token![..]>>()?.is_some() { input.parse()? } else { first.clone() };
+        let last = if input.parse::<Option<Token![..]>>()?.is_some() {
+            input.parse()?
+        } else {
+            first.clone()
+        };
         Ok(Self([first, last]))
     }
 }

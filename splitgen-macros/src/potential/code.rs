@@ -155,7 +155,11 @@ impl<'a> Writer<'a> {
         } else {
             quote!(__V)
         };
-        let mut spare_sums = if context == Context::Window { self.spare_sums(&order) } else { 0 };
+        let mut spare_sums = if context == Context::Window {
+            self.spare_sums(&order)
+        } else {
+            0
+        };
         let declared_together = order.len() > MOST_LETS;
         let mut statements = TokenStream::new();
         if declared_together {
@@ -175,7 +179,9 @@ impl<'a> Writer<'a> {
                 quote!(s[#slot])
             } else if let Operation::Add(a, b) = node.operation
                 && spare_sums > 0
-                && [a, b.node].iter().all(|&operand| matches!(self.graph.nodes[operand].operation, Operation::Input(_)))
+                && [a, b.node].iter().all(|&operand| {
+                    matches!(self.graph.nodes[operand].operation, Operation::Input(_))
+                })
             {
                 spare_sums -= 1;
                 let (a, b) = (signed(Value::of(a)), signed(b));
@@ -199,7 +205,10 @@ impl<'a> Writer<'a> {
 
     /// How many sums to give to the pipes that multiply, so that both kinds have as much to do.
     fn spare_sums(&self, order: &[NodeId]) -> usize {
-        let nodes = order.iter().map(|&id| &self.graph.nodes[id]).filter(|node| node.dependence.state);
+        let nodes = order
+            .iter()
+            .map(|&id| &self.graph.nodes[id])
+            .filter(|node| node.dependence.state);
         let excess = nodes.map(|node| match node.operation {
             Operation::Add(..) => 1,
             Operation::Multiply(..) | Operation::Fma(..) => -1,
@@ -260,7 +269,12 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn entry(&mut self, array: TokenStream, offset @ [i, j, k, variable]: Offset, context: Context) -> TokenStream {
+    fn entry(
+        &mut self,
+        array: TokenStream,
+        offset @ [i, j, k, variable]: Offset,
+        context: Context,
+    ) -> TokenStream {
         let along = Literal::i32_unsuffixed(k);
         match context {
             Context::Constants | Context::Arrays | Context::Scaled => quote!(#array[#along]),
@@ -269,10 +283,14 @@ impl<'a> Writer<'a> {
                 quote!(at.value(#variable, #offset))
             }
             Context::Window => {
-                let tap = self.taps.iter().position(|&tap| tap == [variable, i, j]).unwrap_or_else(|| {
-                    self.taps.push([variable, i, j]);
-                    self.taps.len() - 1
-                });
+                let tap = self
+                    .taps
+                    .iter()
+                    .position(|&tap| tap == [variable, i, j])
+                    .unwrap_or_else(|| {
+                        self.taps.push([variable, i, j]);
+                        self.taps.len() - 1
+                    });
                 quote!(#array.value(#tap, #along))
             }
         }
@@ -283,13 +301,24 @@ impl<'a> Writer<'a> {
         match input {
             Input::Parameter(field) => exact(read_parameter(&self.fields[*field])),
             Input::SiteParameter(field, offset) => {
-                let (which, offset) = (self.arrays.partition_point(|array| array < field), offset_tokens(*offset));
+                let (which, offset) = (
+                    self.arrays.partition_point(|array| array < field),
+                    offset_tokens(*offset),
+                );
                 let field = &self.fields[*field];
-                if context == Context::Site { quote!(at.parameter(#which, #offset)) } else { exact(quote!(site.parameter(&self.#field[..], #offset))) }
+                if context == Context::Site {
+                    quote!(at.parameter(#which, #offset))
+                } else {
+                    exact(quote!(site.parameter(&self.#field[..], #offset)))
+                }
             }
             Input::Presence(offsets) => {
                 let offsets = offsets.iter().copied().map(offset_tokens);
-                if context == Context::Site { quote!(at.presence(&[#(#offsets),*])) } else { exact(quote!(site.presence(&[#(#offsets),*]))) }
+                if context == Context::Site {
+                    quote!(at.presence(&[#(#offsets),*]))
+                } else {
+                    exact(quote!(site.presence(&[#(#offsets),*])))
+                }
             }
             Input::Duration => quote!(c),
             Input::Time => quote!(t),

@@ -10,7 +10,9 @@ use crate::plan::{Goal, Planner, SMALL, Value, multiplications, operations};
 
 pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
     let dimension = model.inverse_masses.len();
-    let variables: Vec<Offset> = (0..dimension as i32).map(|index| [0, 0, index, 0]).collect();
+    let variables: Vec<Offset> = (0..dimension as i32)
+        .map(|index| [0, 0, index, 0])
+        .collect();
     let (mut forces, mut tangent_forces) = (Vec::new(), Vec::new());
     for &variable in &variables {
         let force = -model.algebra.partial(&model.potential, variable)?;

@@ -18,18 +18,27 @@ fn here(variable: usize) -> Offset {
 /// A site's share of the potential, and the force on each of its variables.
 ///
 /// The ends act term by term, through a factor that is 0 where the term does not exist.
-fn energy_and_forces(algebra: &mut Algebra, potential: &Poly, lattice: &Lattice) -> Result<(Poly, Vec<Poly>), String> {
+fn energy_and_forces(
+    algebra: &mut Algebra,
+    potential: &Poly,
+    lattice: &Lattice,
+) -> Result<(Poly, Vec<Poly>), String> {
     let (mut energy, mut forces) = (Poly::default(), vec![Poly::default(); lattice.variables]);
     for term in potential.terms() {
         let sites = algebra.sites(&term);
-        let presence = algebra.input(Input::Presence(if sites.is_empty() { vec![here(0)] } else { sites.clone() }));
+        let presence = algebra.input(Input::Presence(if sites.is_empty() {
+            vec![here(0)]
+        } else {
+            sites.clone()
+        }));
         let guarded = algebra.multiply(presence, term.clone())?;
 
         // A term that pulls on a real site is missing only if it spans a free axis.
         let spans = |axis: usize| sites.iter().any(|offset| offset[axis] != sites[0][axis]);
         let may_be_missing = (0..3).any(|axis| lattice.free_axes()[axis] && spans(axis));
         for neighbour @ [.., variable] in algebra.coordinates(&term) {
-            let shifted = algebra.seen_from(if may_be_missing { &guarded } else { &term }, neighbour)?;
+            let shifted =
+                algebra.seen_from(if may_be_missing { &guarded } else { &term }, neighbour)?;
             let slope = algebra.partial(&shifted, here(variable as usize))?;
             algebra.add(&mut forces[variable as usize], -slope)?;
         }
@@ -40,41 +49,78 @@ fn energy_and_forces(algebra: &mut Algebra, potential: &Poly, lattice: &Lattice)
 
 /// How far along each axis any of `polys` looks.
 fn reach<'a>(algebra: &Algebra, polys: impl Iterator<Item = &'a Poly>) -> [usize; 3] {
-    let offsets = polys.flat_map(|poly| algebra.inputs(poly)).flat_map(|input| match input {
-        Input::Coordinate(offset) | Input::SiteParameter(_, offset) => vec![offset],
-        Input::Presence(offsets) => offsets,
-        _ => Vec::new(),
-    });
-    offsets.fold([0; 3], |reach, offset| [0, 1, 2].map(|axis| reach[axis].max(offset[axis].unsigned_abs() as usize)))
+    let offsets = polys
+        .flat_map(|poly| algebra.inputs(poly))
+        .flat_map(|input| match input {
+            Input::Coordinate(offset) | Input::SiteParameter(_, offset) => vec![offset],
+            Input::Presence(offsets) => offsets,
+            _ => Vec::new(),
+        });
+    offsets.fold([0; 3], |reach, offset| {
+        [0, 1, 2].map(|axis| reach[axis].max(offset[axis].unsigned_abs() as usize))
+    })
 }
 
 pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
     let (energy, forces) = energy_and_forces(&mut model.algebra, &model.potential, lattice)?;
-    let tangent_forces: Vec<_> = forces.iter().map(|force| model.algebra.directional(force)).collect::<Result<_, _>>()?;
-    let reach = reach(&model.algebra, forces.iter().chain(&model.inverse_masses).chain([&energy]));
+    let tangent_forces: Vec<_> = forces
+        .iter()
+        .map(|force| model.algebra.directional(force))
+        .collect::<Result<_, _>>()?;
+    let reach = reach(
+        &model.algebra,
+        forces.iter().chain(&model.inverse_masses).chain([&energy]),
+    );
 
     let mut planner = Planner::new(&model.algebra);
     let variables = lattice.variables;
-    let momenta: Vec<_> = (0..variables).map(|variable| planner.graph.input(Input::Momentum(here(variable)))).collect();
-    let mut kicks = |forces: Vec<Poly>| planner.kicks(&momenta.iter().copied().zip(forces).collect::<Vec<_>>(), Goal::Throughput);
+    let momenta: Vec<_> = (0..variables)
+        .map(|variable| planner.graph.input(Input::Momentum(here(variable))))
+        .collect();
+    let mut kicks = |forces: Vec<Poly>| {
+        planner.kicks(
+            &momenta.iter().copied().zip(forces).collect::<Vec<_>>(),
+            Goal::Throughput,
+        )
+    };
     let (kick, tangent_kick) = (kicks(forces)?, kicks(tangent_forces)?);
     // A driven lattice conserves no energy, so none is offered.
-    let energy = if model.is_driven { Poly::default() } else { energy };
-    let mut values = |polys: &[Poly]| polys.iter().map(|poly| planner.value(poly)).collect::<Result<Vec<_>, _>>();
+    let energy = if model.is_driven {
+        Poly::default()
+    } else {
+        energy
+    };
+    let mut values = |polys: &[Poly]| {
+        polys
+            .iter()
+            .map(|poly| planner.value(poly))
+            .collect::<Result<Vec<_>, _>>()
+    };
     let energy = values(&model.algebra.split_off_constant(&energy))?;
     let (inverse_masses, walls) = (values(&model.inverse_masses)?, values(&lattice.walls)?);
 
     let mut writer = Writer::new(&planner.graph, &model.fields)?;
-    writer.taps = (0..variables as i32).map(|variable| [variable, 0, 0]).collect();
+    writer.taps = (0..variables as i32)
+        .map(|variable| [variable, 0, 0])
+        .collect();
     writer.arrays = model.used_fields(true).into_iter().collect();
-    let [kick, tangent_kick, window_inverse_masses] = [&kick, &tangent_kick, &inverse_masses].map(|output| writer.write(output, Context::Window).array());
-    let [energy, inverse_masses] = [&energy, &inverse_masses].map(|output| writer.write(output, Context::Site).array());
-    let Code { statements: wall_statements, outputs: walls } = writer.write(&walls, Context::Site);
+    let [kick, tangent_kick, window_inverse_masses] = [&kick, &tangent_kick, &inverse_masses]
+        .map(|output| writer.write(output, Context::Window).array());
+    let [energy, inverse_masses] =
+        [&energy, &inverse_masses].map(|output| writer.write(output, Context::Site).array());
+    let Code {
+        statements: wall_statements,
+        outputs: walls,
+    } = writer.write(&walls, Context::Site);
     let walls = walls.chunks(6).map(|walls| quote!([#(#walls),*]));
-    let taps: Vec<_> = writer.taps.iter().map(|&[variable, i, j]| {
-        let [variable, i, j] = [variable, i, j].map(Literal::i32_unsuffixed);
-        quote!((#variable, [#i, #j]))
-    }).collect();
+    let taps: Vec<_> = writer
+        .taps
+        .iter()
+        .map(|&[variable, i, j]| {
+            let [variable, i, j] = [variable, i, j].map(Literal::i32_unsuffixed);
+            quote!((#variable, [#i, #j]))
+        })
+        .collect();
     let tap_count = taps.len();
     let Code {
         statements: site_statements,

@@ -168,7 +168,10 @@ impl Model {
     /// What a method's class is checked against, and what a checkpoint recognises.
     pub fn identity(&mut self) -> std::result::Result<Identity, String> {
         let with_ends = self.with_free_ends()?;
-        let flips = self.lattice.as_ref().is_some_and(|lattice| lattice.has(Boundary::Antiperiodic));
+        let flips = self
+            .lattice
+            .as_ref()
+            .is_some_and(|lattice| lattice.has(Boundary::Antiperiodic));
         if flips && !self.algebra.is_even(&with_ends) {
             return Err("an antiperiodic end changes the sign of the variables, which must leave the formula as it is; remove its odd terms, or take other ends".into());
         }
@@ -185,12 +188,30 @@ impl Model {
             .union(&self.used_fields(true))
             .copied()
             .collect();
-        let walls: Vec<_> = self.lattice.iter().flat_map(|lattice| &lattice.walls).collect();
+        let walls: Vec<_> = self
+            .lattice
+            .iter()
+            .flat_map(|lattice| &lattice.walls)
+            .collect();
         let has_walls = walls.iter().any(|wall| !wall.0.is_empty());
-        let formulas = [potential].into_iter().chain(&self.inverse_masses).chain(walls.into_iter().filter(|_| has_walls));
+        let formulas = [potential]
+            .into_iter()
+            .chain(&self.inverse_masses)
+            .chain(walls.into_iter().filter(|_| has_walls));
         let ends = self.lattice.iter().flat_map(|lattice| lattice.ends);
-        let ends = ends.map(|[first, last]| first as u64 + if first == last { 0 } else { 4 + 4 * last as u64 });
-        digest(formulas.map(|poly| self.algebra.fingerprint(poly, &used)).chain(ends))
+        let ends = ends.map(|[first, last]| {
+            first as u64
+                + if first == last {
+                    0
+                } else {
+                    4 + 4 * last as u64
+                }
+        });
+        digest(
+            formulas
+                .map(|poly| self.algebra.fingerprint(poly, &used))
+                .chain(ends),
+        )
     }
 
     /// The numbers of the fields that the formulas read as arrays, or else of those read as numbers.
@@ -248,4 +269,3 @@ fn inverse_mass(text: &LitStr, scope: &Scope, algebra: &mut Algebra) -> Result<P
     }
     Ok(algebra.reciprocal(mass))
 }
-

@@ -36,29 +36,70 @@ where
     M: Integrates<S>,
     S: Lattice + Newtonian + Differentiable + Clone,
 {
-    let (times, event) = ([0.0, 0.13, 0.3], |t: f64, q: &Vec<f64>, _: &Vec<f64>| t + q[1] - 0.9);
+    let (times, event) = ([0.0, 0.13, 0.3], |t: f64, q: &Vec<f64>, _: &Vec<f64>| {
+        t + q[1] - 0.9
+    });
     let copies = || (0..21).map(|copy| (system(copy), start(copy, len).0, start(copy, len).1));
-    let watched = LatticeEnsemble::new(method, 0.05, 22).unwrap().stop_at(Direction::Rising, event).at_times(&times).unwrap();
-    let watched = watched.average(|_, q, _| q[0]).indicator(Indicator::Lyapunov(2)).unwrap();
+    let watched = LatticeEnsemble::new(method, 0.05, 22)
+        .unwrap()
+        .stop_at(Direction::Rising, event)
+        .at_times(&times)
+        .unwrap();
+    let watched = watched
+        .average(|_, q, _| q[0])
+        .indicator(Indicator::Lyapunov(2))
+        .unwrap();
     let [many, threaded] = [1, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| watched.sweep(copies()).map(Result::unwrap).collect::<Vec<_>>())
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        pool.install(|| {
+            watched
+                .sweep(copies())
+                .map(Result::unwrap)
+                .collect::<Vec<_>>()
+        })
     });
     assert!(many == threaded);
-    assert!([Fate::Stopped, Fate::Completed].map(|fate| many.iter().any(|outcome| outcome.fate() == fate)) == [true; 2]);
+    assert!(
+        [Fate::Stopped, Fate::Completed]
+            .map(|fate| many.iter().any(|outcome| outcome.fate() == fate))
+            == [true; 2]
+    );
 
-    let compensated = LatticeEnsemble::new(method, 0.05, 22).unwrap().compensated().indicator(Indicator::Sali).unwrap();
-    for ((outcome, careful), (system, q, p)) in many.iter().zip(compensated.sweep(copies())).zip(copies()) {
+    let compensated = LatticeEnsemble::new(method, 0.05, 22)
+        .unwrap()
+        .compensated()
+        .indicator(Indicator::Sali)
+        .unwrap();
+    for ((outcome, careful), (system, q, p)) in
+        many.iter().zip(compensated.sweep(copies())).zip(copies())
+    {
         // Alone, a copy is vectorised along its sites.
-        assert!(watched.run(&system, [(q.clone(), p.clone())]).eq([Ok(outcome.clone())]));
+        assert!(
+            watched
+                .run(&system, [(q.clone(), p.clone())])
+                .eq([Ok(outcome.clone())])
+        );
         let run = Integrator::new(method, system.clone(), &q, &p, 0.05).unwrap();
-        assert!(run.clone().at_times(times).flatten().eq(outcome.samples().iter().cloned()));
-        assert_close(outcome.averages(), &[run.clone().average(outcome.time(), |_, q, _| q[0]).unwrap()], 1e-14);
+        assert!(
+            run.clone()
+                .at_times(times)
+                .flatten()
+                .eq(outcome.samples().iter().cloned())
+        );
+        assert_close(
+            outcome.averages(),
+            &[run.clone().average(outcome.time(), |_, q, _| q[0]).unwrap()],
+            1e-14,
+        );
         let mut stopping = run.clone();
         stopping.crossings(Direction::Rising, 1.1, event).next();
         assert_close(outcome.q(), stopping.q(), 1e-13);
         if outcome.fate() == Fate::Completed {
-            let mut chaos = Chaos::new(method, system, &q, &p, 0.05, Indicator::Lyapunov(2)).unwrap();
+            let mut chaos =
+                Chaos::new(method, system, &q, &p, 0.05, Indicator::Lyapunov(2)).unwrap();
             chaos.advance(22).unwrap();
             assert!(outcome.p() == chaos.p() && outcome.indicator() == chaos.indicator());
         }
@@ -69,7 +110,10 @@ where
 }
 
 fn ladder(copy: u64, sites: usize) -> Ladder {
-    Ladder { g: 0.1 + 0.01 * copy as f64, m: disorder(copy, sites) }
+    Ladder {
+        g: 0.1 + 0.01 * copy as f64,
+        m: disorder(copy, sites),
+    }
 }
 
 #[test]
@@ -83,7 +127,10 @@ fn copies_of_a_chain_have_the_bits_of_one_run() {
 #[test]
 fn copies_of_a_driven_sheet_keep_their_own_clocks() {
     for size in [[1, 2], [5, 3], [33, 37]] {
-        check(NB6, size[0] * size[1], |copy| Shaken { size, g: 0.1 * copy as f64 });
+        check(NB6, size[0] * size[1], |copy| Shaken {
+            size,
+            g: 0.1 * copy as f64,
+        });
     }
 }
 
@@ -92,19 +139,38 @@ fn a_bad_or_escaping_copy_harms_no_other() {
     let mut starts: Vec<_> = (0..40).map(|copy| start(copy, 14)).collect();
     starts[3].1.fill(-30.0);
     (starts[5].0[2], starts[6]) = (f64::NAN, start(6, 15));
-    let (system, ensemble) = (ladder(0, 7), LatticeEnsemble::new(NB6, 0.1, 30).unwrap().track_energy());
-    for (copy, (outcome, (q, p))) in ensemble.run(&system, starts.clone()).zip(starts).enumerate() {
+    let (system, ensemble) = (
+        ladder(0, 7),
+        LatticeEnsemble::new(NB6, 0.1, 30).unwrap().track_energy(),
+    );
+    for (copy, (outcome, (q, p))) in ensemble
+        .run(&system, starts.clone())
+        .zip(starts)
+        .enumerate()
+    {
         match copy {
             3 => assert_eq!(outcome.unwrap().fate(), Fate::Escaped),
             5 => assert_error!(outcome, Error::NonFinite { .. }),
             6 => assert_error!(outcome, Error::InvalidArgument { .. }),
             _ => {
-                let expected = Integrator::new(NB6, system.clone(), q, p, 0.1).unwrap().track_energy(3.0, 1).unwrap();
+                let expected = Integrator::new(NB6, system.clone(), q, p, 0.1)
+                    .unwrap()
+                    .track_energy(3.0, 1)
+                    .unwrap();
                 assert_eq!(outcome.unwrap().energy_error(), Some(expected.max()));
             }
         }
     }
-    let sizes = [7, 8, 7].map(|sites| (ladder(0, sites), start(0, 2 * sites).0, start(0, 2 * sites).1));
-    let errors: Vec<_> = ensemble.sweep(sizes).map(|outcome| outcome.err().map(|error| error.to_string())).collect();
+    let sizes = [7, 8, 7].map(|sites| {
+        (
+            ladder(0, sites),
+            start(0, 2 * sites).0,
+            start(0, 2 * sites).1,
+        )
+    });
+    let errors: Vec<_> = ensemble
+        .sweep(sizes)
+        .map(|outcome| outcome.err().map(|error| error.to_string()))
+        .collect();
     assert!(matches!(&errors[..], [None, Some(error), None] if error.contains("another size")));
 }

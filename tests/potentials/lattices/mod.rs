@@ -14,7 +14,7 @@ use crate::common::*;
 /// Up to a few vectors long, and shorter than the reach.
 const SHORT: [usize; 12] = [1, 2, 3, 4, 5, 7, 8, 15, 16, 17, 33, 100];
 /// Around the length from which a chain is cut into tiles, and a prime beyond it.
-const LONG: [usize; 4] = [4095, 4096, 4097, 9973];
+const LONG: [usize; 4] = [3839, 3840, 3841, 9973];
 
 fn state(sites: usize) -> (Vec<f64>, Vec<f64>) {
     (noise(1, sites, 0.5), noise(2, sites, 0.5))

@@ -35,7 +35,12 @@ impl<const N: usize> Naive<N> {
     }
 
     pub fn with_variables(variables: usize, shape: [usize; N], ends: [[End; 2]; N]) -> Self {
-        Self { shape, ends, terms: Vec::new(), masses: vec![1.0; variables * shape.iter().product::<usize>()] }
+        Self {
+            shape,
+            ends,
+            terms: Vec::new(),
+            masses: vec![1.0; variables * shape.iter().product::<usize>()],
+        }
     }
 
     fn wraps(&self, axis: usize) -> bool {
@@ -58,11 +63,7 @@ impl<const N: usize> Naive<N> {
     /// Every site, and those up to 4 beyond an end.
     fn sites(&self) -> Vec<[isize; N]> {
         (0..N).fold(vec![[0; N]], |sites, axis| {
-            let beyond = if self.wraps(axis) {
-                0
-            } else {
-                4
-            };
+            let beyond = if self.wraps(axis) { 0 } else { 4 };
             let range = -beyond..self.shape[axis] as isize + beyond;
             let with = |mut site: [isize; N], at| {
                 site[axis] = at;
@@ -82,12 +83,22 @@ impl<const N: usize> Naive<N> {
         factors: &[&[Neighbour<N>]],
         coefficient: impl Fn(&Self, [isize; N]) -> f64,
     ) {
-        let of_first = |factor: &&[Neighbour<N>]| factor.iter().map(|&neighbour| (0, neighbour)).collect();
-        self.add_mixed(time, &factors.iter().map(of_first).collect::<Vec<_>>(), coefficient);
+        let of_first =
+            |factor: &&[Neighbour<N>]| factor.iter().map(|&neighbour| (0, neighbour)).collect();
+        self.add_mixed(
+            time,
+            &factors.iter().map(of_first).collect::<Vec<_>>(),
+            coefficient,
+        );
     }
 
     /// The same with any variables.
-    pub fn add_mixed(&mut self, time: i32, factors: &[Factor<N>], coefficient: impl Fn(&Self, [isize; N]) -> f64) {
+    pub fn add_mixed(
+        &mut self,
+        time: i32,
+        factors: &[Factor<N>],
+        coefficient: impl Fn(&Self, [isize; N]) -> f64,
+    ) {
         let sites: usize = self.shape.iter().product();
         for site in self.sites() {
             let (mut crosses_free_end, mut touches) = (false, false);
@@ -98,9 +109,14 @@ impl<const N: usize> Naive<N> {
                 crosses_free_end |= ends.clone().any(|end| end == End::Free);
                 touches |= ends.clone().count() == 0;
                 let flipping = (0..N).filter(|&axis| self.ends[axis][0] == End::Antiperiodic);
-                let turns: isize = flipping.map(|axis| at[axis].div_euclid(self.shape[axis] as isize)).sum();
+                let turns: isize = flipping
+                    .map(|axis| at[axis].div_euclid(self.shape[axis] as isize))
+                    .sum();
                 match ends.next() {
-                    None => Some((Some(variable * sites + self.nearest(at)), weight * (-1.0_f64).powi(turns as i32))),
+                    None => Some((
+                        Some(variable * sites + self.nearest(at)),
+                        weight * (-1.0_f64).powi(turns as i32),
+                    )),
                     Some(End::Wall(value)) => Some((None, weight * value * (variable + 1) as f64)),
                     Some(_) => None,
                 }
@@ -145,7 +161,9 @@ impl<const N: usize> Naive<N> {
                     all * sum(f.1, q)
                 });
                 for &(index, weight) in factor {
-                    index.into_iter().for_each(|index| force[index] -= weight * rest);
+                    index
+                        .into_iter()
+                        .for_each(|index| force[index] -= weight * rest);
                 }
             }
         }
@@ -153,5 +171,8 @@ impl<const N: usize> Naive<N> {
 }
 
 fn sum(factor: &[(Option<usize>, f64)], q: &[f64]) -> f64 {
-    factor.iter().map(|&(index, weight)| weight * index.map_or(1.0, |index| q[index])).sum()
+    factor
+        .iter()
+        .map(|&(index, weight)| weight * index.map_or(1.0, |index| q[index]))
+        .sum()
 }

@@ -31,26 +31,53 @@ impl<const N: usize> Stencil<N> {
         let mut factor = |variable: usize| -> Factor<N> {
             // The second site is always another, so that nothing cancels.
             let near: [isize; N] = std::array::from_fn(|_| rng.isize(0..=1));
-            let far = std::array::from_fn(|axis| rng.isize(if axis == N - 1 { -2..=-1 } else { 0..=1 }));
-            vec![(variable % variables, (near, 1.0)), (rng.usize(..variables), (far, -0.5))]
+            let far =
+                std::array::from_fn(|axis| rng.isize(if axis == N - 1 { -2..=-1 } else { 0..=1 }));
+            vec![
+                (variable % variables, (near, 1.0)),
+                (rng.usize(..variables), (far, -0.5)),
+            ]
         };
-        let terms = [2, 4, 2].into_iter().zip(0..).map(|(degree, variable)| [factor(variable), factor(variable + 1)].into_iter().cycle().take(degree).collect());
-        Self { variables, ends, terms: terms.collect() }
+        let terms = [2, 4, 2].into_iter().zip(0..).map(|(degree, variable)| {
+            [factor(variable), factor(variable + 1)]
+                .into_iter()
+                .cycle()
+                .take(degree)
+                .collect()
+        });
+        Self {
+            variables,
+            ends,
+            terms: terms.collect(),
+        }
     }
 
     fn source(&self, name: &str) -> String {
-        let subscript = |offset: [isize; N]| (0..N).map(|axis| format!("{}{:+}", INDICES[axis], offset[axis])).collect::<Vec<_>>().join(",");
+        let subscript = |offset: [isize; N]| {
+            (0..N)
+                .map(|axis| format!("{}{:+}", INDICES[axis], offset[axis]))
+                .collect::<Vec<_>>()
+                .join(",")
+        };
         let here = subscript([0; N]);
         let mut formula = String::new();
         for (term, weight) in self.terms.iter().zip([&format!("w[{here}]"), "g/4", "1/2"]) {
             write!(formula, "\n    + {weight}").unwrap();
             for factor in term {
-                let parts = factor.iter().map(|&(variable, (offset, weight))| format!("{weight:+}*{}[{}]", VARIABLES[variable], subscript(offset)));
+                let parts = factor.iter().map(|&(variable, (offset, weight))| {
+                    format!("{weight:+}*{}[{}]", VARIABLES[variable], subscript(offset))
+                });
                 write!(formula, "*({})", parts.collect::<String>()).unwrap();
             }
         }
         let end = |end: End| match end {
-            Wall(value) => format!("fixed({})", (1..=self.variables).map(|times| format!("\"{times}*{value}*g\"")).collect::<Vec<_>>().join(", ")),
+            Wall(value) => format!(
+                "fixed({})",
+                (1..=self.variables)
+                    .map(|times| format!("\"{times}*{value}*g\""))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            ),
             end => format!("{end:?}").to_lowercase(),
         };
         format!(
@@ -59,9 +86,15 @@ impl<const N: usize> Stencil<N> {
             VARIABLES[..self.variables].join(", "),
             INDICES[..N].join(", "),
             if N > 1 { "shape = size, " } else { "" },
-            self.ends.map(|[first, last]| format!("{}..{}", end(first), end(last))).join(", "),
+            self.ends
+                .map(|[first, last]| format!("{}..{}", end(first), end(last)))
+                .join(", "),
             [&format!("\"m[{here}]\""), "2", "3"][..self.variables].join(", "),
-            if N > 1 { format!("size: [usize; {N}], ") } else { String::new() },
+            if N > 1 {
+                format!("size: [usize; {N}], ")
+            } else {
+                String::new()
+            },
         )
     }
 
@@ -76,20 +109,40 @@ impl<const N: usize> Stencil<N> {
             let sites = size.iter().product();
             let (w, m) = (disorder(3, sites), disorder(4, sites));
             let mut naive = Naive::with_variables(self.variables, size, self.ends);
-            naive.masses = [m.clone(), vec![2.0; sites], vec![3.0; sites]][..self.variables].concat();
+            naive.masses =
+                [m.clone(), vec![2.0; sites], vec![3.0; sites]][..self.variables].concat();
             naive.add_mixed(0, &self.terms[0], |naive, site| w[naive.nearest(site)]);
             naive.add_mixed(0, &self.terms[1], |_, _| 0.25);
             naive.add_mixed(0, &self.terms[2], |_, _| 0.5);
             let (system, (q, p)) = (new(size, w, m), state(naive.masses.len()));
-            assert_close(&[system.energy(&q, &p)], &[naive.energy(&q, &p)], 2e-14 * q.len() as f64);
+            assert_close(
+                &[system.energy(&q, &p)],
+                &[naive.energy(&q, &p)],
+                2e-14 * q.len() as f64,
+            );
 
-            let plain = |name: &str, steps| Plain::new(name).with_masses(&naive.masses).run(|t, q, force| naive.force(t, q, force), (&q, &p), 0.05, steps);
+            let plain = |name: &str, steps| {
+                Plain::new(name).with_masses(&naive.masses).run(
+                    |t, q, force| naive.force(t, q, force),
+                    (&q, &p),
+                    0.05,
+                    steps,
+                )
+            };
             let [whole, ref threaded @ ..] = [1, 2, 5].map(|threads| {
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                let pool = rayon::ThreadPoolBuilder::new()
+                    .num_threads(threads)
+                    .build()
+                    .unwrap();
                 pool.install(|| {
                     let run = Integrator::new(NB6, system.clone(), &q, &p, 0.05).unwrap();
-                    let verlet = Integrator::new(PositionVerlet, system.clone(), &q, &p, 0.05).unwrap();
-                    [after(run.clone(), 2), after(run.compensated(), 2), after(verlet, 12)]
+                    let verlet =
+                        Integrator::new(PositionVerlet, system.clone(), &q, &p, 0.05).unwrap();
+                    [
+                        after(run.clone(), 2),
+                        after(run.compensated(), 2),
+                        after(verlet, 12),
+                    ]
                 })
             });
             assert!(threaded.iter().all(|found| *found == whole));
@@ -100,7 +153,10 @@ impl<const N: usize> Stencil<N> {
 
             // Deviations make a lattice outgrow the cache sooner, so that it is cut in another way or at all.
             let [q, p] = [q, p].map(|part| part.repeat(4));
-            let tangent = after(Integrator::new(NB6, Tangent::new(system, 3), q, p, 0.05).unwrap(), 2);
+            let tangent = after(
+                Integrator::new(NB6, Tangent::new(system, 3), q, p, 0.05).unwrap(),
+                2,
+            );
             let parts: Vec<_> = tangent.chunks(naive.masses.len()).collect();
             assert!([parts[0], parts[4]].concat() == whole[0] && parts[1] == parts[3]);
         }
@@ -108,17 +164,37 @@ impl<const N: usize> Stencil<N> {
 }
 
 /// `q` and `p` after one step and then so many more.
-fn after<M: Method, S: splitgen::System>(mut run: Integrator<M, S, Vec<f64>>, steps: usize) -> Vec<f64> {
+fn after<M: Method, S: splitgen::System>(
+    mut run: Integrator<M, S, Vec<f64>>,
+    steps: usize,
+) -> Vec<f64> {
     run.advance(1).unwrap();
     run.advance(steps).unwrap();
     [&run.q()[..], run.p()].concat()
 }
 
 /// One site, fewer than the reach, primes, just over a tile, and enough for threads.
-const CHAINS: [[usize; 1]; 9] = [[1], [2], [3], [7], [31], [127], [4096], [4099], [40_009]];
+const CHAINS: [[usize; 1]; 9] = [[1], [2], [3], [7], [31], [127], [3839], [3847], [40_009]];
 /// The last ones are cut across their rows, streamed by rows, and cut along them.
-const SHEETS: [[usize; 2]; 8] = [[1, 1], [1, 3], [2, 1], [5, 7], [17, 9], [1201, 29], [131, 263], [7, 5003]];
-const SOLIDS: [[usize; 3]; 7] = [[1, 1, 1], [2, 1, 2], [1, 3, 1], [5, 3, 11], [29, 67, 19], [3, 211, 31], [29, 2, 1259]];
+const SHEETS: [[usize; 2]; 8] = [
+    [1, 1],
+    [1, 3],
+    [2, 1],
+    [5, 7],
+    [17, 9],
+    [2309, 29],
+    [251, 263],
+    [7, 9403],
+];
+const SOLIDS: [[usize; 3]; 7] = [
+    [1, 1, 1],
+    [2, 1, 2],
+    [1, 3, 1],
+    [5, 3, 11],
+    [29, 67, 37],
+    [3, 701, 31],
+    [29, 2, 1259],
+];
 
 macro_rules! stencils {
     ($($test:ident: $name:ident $({$size:ident})? = $stencil:expr, $sizes:expr;)*) => {
@@ -150,6 +226,12 @@ fn a_kink_between_two_vacua_has_its_exact_mass() {
     #[derive(PolyPotential)]
     #[potential(vars(u), sites(i), boundary = fixed(-1)..fixed(1), v = "((u[i+1] - u[i])/0.01)^2/2 + (u[i]^2 - 1)^2/4")]
     struct Kink;
-    let q: Vec<_> = (-2000..=2000).map(|site| (0.01 * f64::from(site) / 2_f64.sqrt()).tanh()).collect();
-    assert_close(&[0.01 * Kink.energy(&q, &vec![0.0; q.len()])], &[8_f64.sqrt() / 3.0], 2e-6);
+    let q: Vec<_> = (-2000..=2000)
+        .map(|site| (0.01 * f64::from(site) / 2_f64.sqrt()).tanh())
+        .collect();
+    assert_close(
+        &[0.01 * Kink.energy(&q, &vec![0.0; q.len()])],
+        &[8_f64.sqrt() / 3.0],
+        2e-6,
+    );
 }

@@ -1,23 +1,27 @@
 //! Ensembles of a lattice.
 
-use std::borrow::Borrow;
 use std::boxed::Box;
 use std::cell::OnceCell;
 use std::rc::Rc;
 use std::vec::Vec;
 
 use super::start::Start;
-use super::window::Window;
+use super::window::{Starts, Window};
 use super::{EnsembleOf, OutcomesOf};
 use crate::error::Error;
 use crate::method::{Integrates, Method};
 use crate::number::{Real, per_line};
 use crate::run::orbit::metric;
-use crate::system::Differentiable;
 use crate::system::batch::Batch;
 use crate::system::lattice::{Copies, Lattice, Plan};
 use crate::threads;
 use crate::watch::indicator::{Indicator, Recipe};
+
+/// The starts that `run` tries for one that fits the system. If none does, the system is at fault.
+const MOST_TRIALS: usize = 64;
+
+const OTHER_SIZE: &str =
+    "this copy has another size than the first; run one ensemble for each size";
 
 /// Integrates many copies of a derived lattice, which must all have the same size.
 ///
@@ -39,7 +43,8 @@ use crate::watch::indicator::{Indicator, Recipe};
 /// }
 /// # Ok::<(), splitgen::Error>(())
 /// ```
-pub type LatticeEnsemble<M, T = f64, const INDICATOR: bool = false> = EnsembleOf<M, Vec<T>, INDICATOR>;
+pub type LatticeEnsemble<M, T = f64, const INDICATOR: bool = false> =
+    EnsembleOf<M, Vec<T>, INDICATOR>;
 
 impl<M: Method, T: Real> LatticeEnsemble<M, T> {
     /// Computes [`indicator`](super::OutcomeOf::indicator), from the same deviation vectors as
@@ -58,57 +63,135 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
     ///
     /// An item is an error if that copy's input is invalid, or has another size than the first valid one.
     /// A copy that escapes is an outcome.
-    pub fn run<'a, S, I>(&self, system: &'a S, starts: I) -> OutcomesOf<'a, Vec<T>>
+    pub fn run<'a, S, I>(&self, system: &S, starts: I) -> OutcomesOf<'a, Vec<T>>
     where
         M: Integrates<S, T>,
-        S: Lattice + Differentiable<T>,
+        S: Lattice + 'a,
         I: IntoIterator<Item = (Vec<T>, Vec<T>), IntoIter: 'a>,
     {
-        self.outcomes::<S, &S>(true, starts.into_iter().map(move |(q, p)| (system, q, p)))
+        // A chain is as long as its state, so the system cannot be prepared without one.
+        let (mut starts, mut errors, first) =
+            (starts.into_iter(), Vec::new(), Rc::new(OnceCell::new()));
+        let most = starts.size_hint().1;
+        while let Some((q, p)) = starts.by_ref().take(MOST_TRIALS - errors.len()).next() {
+            match self.prepare(system, &q, &p) {
+                Ok(mut prepared) => {
+                    first.get_or_init(|| {
+                        (
+                            prepared.plan.shape,
+                            std::mem::take(&mut prepared.parameters),
+                        )
+                    });
+                    let starts = [(q, p)]
+                        .into_iter()
+                        .chain(starts)
+                        .map(move |(q, p)| prepared.start::<INDICATOR>(q, p));
+                    return self.outcomes::<S>(
+                        first,
+                        most,
+                        Box::new(errors.into_iter().chain(starts)),
+                    );
+                }
+                Err(error) => errors.push(Err(error)),
+            }
+        }
+        let last = errors.last().and_then(|last| last.as_ref().err().cloned());
+        let rest = starts.filter_map(move |_| last.clone().map(Err));
+        self.outcomes::<S>(first, most, Box::new(errors.into_iter().chain(rest)))
     }
 
     /// As [`run`](Self::run), with parameters and arrays of its own for each `(system, q, p)`.
     pub fn sweep<'a, S, I>(&self, starts: I) -> OutcomesOf<'a, Vec<T>>
     where
         M: Integrates<S, T>,
-        S: Lattice + Differentiable<T> + 'a,
+        S: Lattice + 'a,
         I: IntoIterator<Item = (S, Vec<T>, Vec<T>), IntoIter: 'a>,
     {
-        self.outcomes::<S, S>(false, starts.into_iter())
+        let (starts, first) = (starts.into_iter(), Rc::new(OnceCell::new()));
+        let (most, ensemble, model) = (starts.size_hint().1, self.clone(), first.clone());
+        let starts = starts.map(move |(system, q, p)| {
+            let mut prepared = ensemble.prepare(&system, &q, &p)?;
+            let (shape, start) = (prepared.plan.shape, prepared.start::<INDICATOR>(q, p)?);
+            Error::require(
+                model.get_or_init(|| (shape, prepared.parameters.clone())).0 == shape,
+                OTHER_SIZE,
+            )?;
+            Ok(Start {
+                parameters: prepared.parameters,
+                ..start
+            })
+        });
+        self.outcomes::<S>(first, most, Box::new(starts))
     }
 
-    fn outcomes<'a, S: Lattice + Differentiable<T> + 'a, B: Borrow<S>>(&self, is_shared: bool, starts: impl Iterator<Item = (B, Vec<T>, Vec<T>)> + 'a) -> OutcomesOf<'a, Vec<T>> {
+    fn prepare<S: Lattice>(&self, system: &S, q: &[T], p: &[T]) -> Result<Prepared<S, T>, Error> {
+        let (plan, h) = (
+            Plan::new(system, q.len(), p.len())?,
+            self.settings.course.grid.h,
+        );
+        plan.check_step(h)?;
+        let mut inverse_masses = Vec::new();
+        if let Some((_, recipe)) = &self.settings.indicator {
+            recipe.indicator.check(q.len())?;
+            inverse_masses.extend((0..q.len()).map(|index| plan.inverse_mass(system, index)));
+        }
+        Ok(Prepared {
+            parameters: plan.parameters_and_arrays(system),
+            plan,
+            inverse_masses,
+            len: q.len(),
+            h,
+        })
+    }
+
+    /// `first` has the shape and the parameters of the first valid copy, once that has been read.
+    fn outcomes<'a, S: Lattice + 'a>(
+        &self,
+        first: Rc<OnceCell<([usize; 3], Vec<T>)>>,
+        most_copies: Option<usize>,
+        starts: Starts<'a, Vec<T>>,
+    ) -> OutcomesOf<'a, Vec<T>> {
         let (mut settings, course) = (self.settings.clone(), self.settings.course);
         settings.energy.take_if(|_| S::IS_DRIVEN);
-        let indicator = settings.indicator.as_ref().map(|(_, recipe)| recipe.indicator);
-        let are_many = starts.size_hint().1.is_none_or(|copies| 2 * copies > per_line::<T>() * threads::count());
-        // The shape and the parameters of the first valid copy, from which the batches are made.
-        let first = Rc::new(OnceCell::<([usize; 3], Vec<T>)>::new());
-        let model = first.clone();
-
-        let start = move |(system, q, p): (B, Vec<T>, Vec<T>)| {
-            let (system, h) = (system.borrow(), course.grid.h);
-            let plan = Plan::new(system, q.len(), p.len())?;
-            plan.check_step(h)?;
-            let (shape, parameters) = (plan.shape, plan.into_parameters(system));
-            let mut start = Start::new(q, p, Vec::new())?;
-            if const { INDICATOR } {
-                indicator.map(|indicator| indicator.check(start.q.len())).transpose()?;
-                start.metric = metric(system, [&start.q, &start.p], h)?;
-            }
-            Error::require(
-                first.get_or_init(|| (shape, parameters.clone())).0 == shape,
-                "this copy has another size than the first; run one ensemble for each size",
-            )?;
-            if !is_shared {
-                start.parameters = parameters;
-            }
-            Ok(start)
-        };
+        let are_many =
+            most_copies.is_none_or(|copies| copies > per_line::<T>() / 2 * threads::count());
         let new_batch = move || -> Box<dyn Batch<T> + 'a> {
-            let (shape, parameters) = model.get().expect("batches are made after a valid start");
-            Box::new(Copies::<S, T, INDICATOR>::new(course, *shape, parameters, are_many))
+            let (shape, parameters) = first.get().expect("batches are made after a valid start");
+            Box::new(Copies::<S, T, INDICATOR>::new(
+                course, *shape, parameters, are_many,
+            ))
         };
-        OutcomesOf(Box::new(Window::new(settings, Box::new(starts.map(start)), Box::new(new_batch))))
+        OutcomesOf(Box::new(Window::new(settings, starts, Box::new(new_batch))))
+    }
+}
+
+/// All that is needed of a system, for states of `len` coordinates.
+struct Prepared<S, T> {
+    plan: Plan<S, T>,
+    parameters: Vec<T>,
+    /// Only for an indicator.
+    inverse_masses: Vec<T>,
+    len: usize,
+    h: T,
+}
+
+impl<S: Lattice, T: Real> Prepared<S, T> {
+    fn start<const INDICATOR: bool>(
+        &mut self,
+        q: Vec<T>,
+        p: Vec<T>,
+    ) -> Result<Start<Vec<T>>, Error> {
+        Error::require(q.len() == self.len, OTHER_SIZE)?;
+        Error::check_length("p", self.len, p.len())?;
+        let mut start = Start::new(q, p, Vec::new())?;
+        if const { INDICATOR } {
+            start.metric = metric(
+                |scheme, phase, span| self.plan.run_tangent(scheme, phase, span),
+                |index| self.inverse_masses[index],
+                [&start.q, &start.p],
+                self.h,
+            );
+        }
+        Ok(start)
     }
 }

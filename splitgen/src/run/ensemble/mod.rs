@@ -21,8 +21,8 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use self::outcome::heap_bytes;
 pub use self::lattice::LatticeEnsemble;
+use self::outcome::heap_bytes;
 pub use self::outcome::{Fate, Outcome, OutcomeOf, Outcomes, OutcomesOf};
 use self::reporters::{Factory, Indicators, LANES};
 use self::settings::{Schedule, Settings};
@@ -144,7 +144,11 @@ impl<M: Method, T: Real, Q: State<Real = T>> EnsembleOf<M, Q, true> {
         self.settings.course.vectors = recipe.indicator.vectors();
         let factory: Factory<Q> = Arc::new(move |bundle| {
             Box::new(Indicators {
-                watcher: IndicatorWatcher::new(recipe, bundle.scratch[0].as_ref().len(), bundle.width),
+                watcher: IndicatorWatcher::new(
+                    recipe,
+                    bundle.scratch[0].as_ref().len(),
+                    bundle.width,
+                ),
                 scratch: Default::default(),
             })
         });

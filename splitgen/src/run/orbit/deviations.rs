@@ -13,29 +13,20 @@ use crate::system::{Engine, Linearises, Phase};
 use crate::watch::indicator::{Deviations, Indicator, IndicatorWatcher, Metric, Recipe};
 
 /// The norm for the deviations of the orbit from `q` and `p`.
-pub(in crate::run) fn metric<S: Linearises<T>, T: Real>(
-    system: &S,
-    [q, p]: [&[T]; 2],
+pub(in crate::run) fn metric<T: Real>(
+    mut run_tangent: impl FnMut(&Scheme, Phase<&mut [T]>, Span<T>),
+    inverse_mass: impl Fn(usize) -> T,
+    state: [&[T]; 2],
     h: T,
-) -> Result<Metric<T>, Error> {
-    let (masses, mut plan) = (
-        system.plan(q.len(), p.len())?,
-        system.plan(q.len(), p.len())?,
-    );
-    let tangent_kick = |q: &[T], dq: &[T], dp: &mut [T]| {
+) -> Metric<T> {
+    Metric::new(state, h, inverse_mass, |q, dq, dp| {
         let (mut q, mut p, mut dq) = (q.to_vec(), vec![T::ZERO; q.len()], dq.to_vec());
         let phase = Phase {
             deviations: [&mut dq[..], dp],
             ..Phase::plain(&mut q, &mut p)
         };
-        system.run_tangent(&mut plan, Scheme::KICK, phase, Span::whole(T::ZERO, h, 1));
-    };
-    Ok(Metric::new(
-        [q, p],
-        h,
-        |index| system.inverse_mass(&masses, index),
-        tangent_kick,
-    ))
+        run_tangent(Scheme::KICK, phase, Span::whole(T::ZERO, h, 1));
+    })
 }
 
 impl<T: Real, Q: State<Real = T>> Track<Q> {
@@ -54,8 +45,20 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     {
         let (q, p) = (self.track.shown.q.as_ref(), self.track.shown.p.as_ref());
         indicator.check(q.len())?;
-        let (watcher, len) = (IndicatorWatcher::new(Recipe::new(indicator), q.len(), 1), indicator.vectors() * q.len());
-        let metric = metric(&self.stepper.system, [q, p], self.track.grid.h)?;
+        let (watcher, len) = (
+            IndicatorWatcher::new(Recipe::new(indicator), q.len(), 1),
+            indicator.vectors() * q.len(),
+        );
+        let (system, mut plan) = (
+            &self.stepper.system,
+            self.stepper.system.plan(q.len(), p.len())?,
+        );
+        let metric = metric(
+            |scheme, phase, span| system.run_tangent(&mut plan, scheme, phase, span),
+            |index| system.inverse_mass(&self.stepper.plan, index),
+            [q, p],
+            self.track.grid.h,
+        );
         for point in [&mut self.track.open, &mut self.track.shown] {
             point.deviations = [vec![T::ZERO; len], vec![T::ZERO; len]];
         }

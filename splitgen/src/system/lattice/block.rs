@@ -2,10 +2,10 @@
 
 use std::vec::Vec;
 
+use super::WALLS;
 use super::layout::{Geometry, Layout, Packing};
 use super::site::resolve;
 use super::stages::Line;
-use super::WALLS;
 use crate::number::{Aligned, Number, Real, per_line};
 use crate::system::Phase;
 
@@ -28,24 +28,55 @@ pub(super) struct Company {
 
 impl Company {
     pub fn of<T>(phase: &Phase<&mut [T]>) -> Self {
-        Self { has_carries: !phase.carries[0].is_empty(), deviations: phase.deviations[0].len() / phase.q.len() }
+        Self {
+            has_carries: !phase.carries[0].is_empty(),
+            deviations: phase.deviations[0].len() / phase.q.len(),
+        }
     }
 
     /// The columns in each section of a block: two of `q`, which take turns, `p`, its carries, and the
     /// site constants.
     pub fn sections(self, geometry: &Geometry) -> [usize; 6] {
-        let (moving, carries) = ((1 + self.deviations) * geometry.variables, usize::from(self.has_carries) * geometry.variables);
-        [moving, moving, moving, carries, carries, geometry.site_constants]
+        let (moving, carries) = (
+            (1 + self.deviations) * geometry.variables,
+            usize::from(self.has_carries) * geometry.variables,
+        );
+        [
+            moving,
+            moving,
+            moving,
+            carries,
+            carries,
+            geometry.site_constants,
+        ]
     }
 }
 
 /// Takes a phase apart into its columns.
-pub(super) fn columns<'a, T>(phase: &'a mut Phase<&mut [T]>, variables: usize) -> impl Iterator<Item = (Column, &'a mut [T])> {
+pub(super) fn columns<'a, T>(
+    phase: &'a mut Phase<&mut [T]>,
+    variables: usize,
+) -> impl Iterator<Item = (Column, &'a mut [T])> {
     let len = phase.q.len() / variables;
-    let Phase { q, p, carries: [carry_q, carry_p], deviations: [dq, dp] } = phase;
-    let kinds: [(fn(usize) -> Column, _); 6] = [(Column::Q, 0), (Column::P, 0), (Column::CarryQ, 0), (Column::CarryP, 0), (Column::Q, variables), (Column::P, variables)];
+    let Phase {
+        q,
+        p,
+        carries: [carry_q, carry_p],
+        deviations: [dq, dp],
+    } = phase;
+    let kinds: [(fn(usize) -> Column, _); 6] = [
+        (Column::Q, 0),
+        (Column::P, 0),
+        (Column::CarryQ, 0),
+        (Column::CarryP, 0),
+        (Column::Q, variables),
+        (Column::P, variables),
+    ];
     let lists = [&mut **q, p, carry_q, carry_p, dq, dp];
-    kinds.into_iter().zip(lists).flat_map(move |((kind, first), list)| (first..).map(kind).zip(list.chunks_mut(len)))
+    kinds
+        .into_iter()
+        .zip(lists)
+        .flat_map(move |((kind, first), list)| (first..).map(kind).zip(list.chunks_mut(len)))
 }
 
 pub(super) struct Block<T> {
@@ -76,20 +107,39 @@ pub(super) struct Sections<'a, T> {
 impl<T: Real> Block<T> {
     /// Without a number of `slots`, it holds all planes and the ghost planes around them.
     pub fn new(geometry: Geometry, company: Company, slots: Option<usize>) -> Self {
-        let (layout, slots) = (Layout::new(&geometry), slots.unwrap_or(geometry.shape[0] + 2 * geometry.reach[0]));
+        let (layout, slots) = (
+            Layout::new(&geometry),
+            slots.unwrap_or(geometry.shape[0] + 2 * geometry.reach[0]),
+        );
         let mut end = 0;
         let bounds = company.sections(&geometry).map(|columns| {
             end += columns * slots * layout.plane_len;
             end
         });
-        Self { geometry, company, layout, slots, bounds, entries: Aligned::zeros(end), constants: Vec::new() }
+        Self {
+            geometry,
+            company,
+            layout,
+            slots,
+            bounds,
+            entries: Aligned::zeros(end),
+            constants: Vec::new(),
+        }
     }
 
     /// Where a plane, which may lie beyond an end, is kept in each ring.
     #[inline(always)]
     pub fn slot(&self, plane: isize) -> usize {
-        let (slot, slots) = (plane + self.geometry.reach[0].cast_signed(), self.slots.cast_signed());
-        if (0..slots).contains(&slot) { slot } else { slot.rem_euclid(slots) }.cast_unsigned()
+        let (slot, slots) = (
+            plane + self.geometry.reach[0].cast_signed(),
+            self.slots.cast_signed(),
+        );
+        if (0..slots).contains(&slot) {
+            slot
+        } else {
+            slot.rem_euclid(slots)
+        }
+        .cast_unsigned()
     }
 
     /// The place of a plane. `turn` counts the drifts with a kick so far.
@@ -117,8 +167,20 @@ impl<T: Real> Block<T> {
         let (p, rest) = rest.split_at_mut(moving);
         let (carry_q, rest) = rest.split_at_mut(carries);
         let (carry_p, site_constants) = rest.split_at_mut(carries);
-        let (q, next_q) = if turn.is_multiple_of(2) { (even, odd) } else { (odd, even) };
-        Sections { q, next_q, p, carries: [carry_q, carry_p], site_constants, constants: &self.constants, layout: &self.layout }
+        let (q, next_q) = if turn.is_multiple_of(2) {
+            (even, odd)
+        } else {
+            (odd, even)
+        };
+        Sections {
+            q,
+            next_q,
+            p,
+            carries: [carry_q, carry_p],
+            site_constants,
+            constants: &self.constants,
+            layout: &self.layout,
+        }
     }
 
     pub fn load_row(&mut self, column: Column, plane: isize, row: usize, values: &[T]) {
@@ -126,12 +188,29 @@ impl<T: Real> Block<T> {
         self.layout.pack(values, &mut self.entries[start..]);
     }
 
-    pub fn store_row(&self, column: Column, turn: usize, plane: isize, row: usize, values: &mut [T]) {
-        self.layout.unpack(&self.entries[self.row_start(column, turn, plane, row)..], values);
+    pub fn store_row(
+        &self,
+        column: Column,
+        turn: usize,
+        plane: isize,
+        row: usize,
+        values: &mut [T],
+    ) {
+        self.layout.unpack(
+            &self.entries[self.row_start(column, turn, plane, row)..],
+            values,
+        );
     }
 
     /// A row in the user's order, if that is how it is kept, and otherwise unpacked into `buffer`.
-    pub fn row<'a>(&'a self, column: Column, turn: usize, plane: isize, row: usize, buffer: &'a mut [T]) -> &'a [T] {
+    pub fn row<'a>(
+        &'a self,
+        column: Column,
+        turn: usize,
+        plane: isize,
+        row: usize,
+        buffer: &'a mut [T],
+    ) -> &'a [T] {
         if self.geometry.packing == Packing::Pieces {
             self.store_row(column, turn, plane, row, buffer);
             return buffer;
@@ -141,18 +220,32 @@ impl<T: Real> Block<T> {
 
     /// Takes the constants and the walls.
     pub fn load_constants(&mut self, parameters: &[T]) {
-        let (Geometry { constants, variables, .. }, copies, line) = (self.geometry, self.geometry.copies::<T>(), per_line::<T>());
-        let rows = parameters.chunks(copies).take(constants + WALLS * variables);
+        let (
+            Geometry {
+                constants,
+                variables,
+                ..
+            },
+            copies,
+            line,
+        ) = (self.geometry, self.geometry.copies::<T>(), per_line::<T>());
+        let rows = parameters
+            .chunks(copies)
+            .take(constants + WALLS * variables);
         self.constants.clear();
-        self.constants.extend(rows.map(|row| std::array::from_fn(|lane| row[lane % copies])));
+        self.constants
+            .extend(rows.map(|row| std::array::from_fn(|lane| row[lane % copies])));
         for (variable, walls) in self.constants[constants..].chunks_mut(WALLS).enumerate() {
             if self.geometry.is_turned {
                 walls[..4].rotate_left(2);
             }
             for plane in (variable * self.slots..).take(self.slots) {
                 for section in [0, self.bounds[0]] {
-                    let lines = self.entries[section + plane * self.layout.plane_len..].chunks_mut(line);
-                    lines.zip(&*walls).for_each(|(entries, wall)| entries.copy_from_slice(&wall[..line]));
+                    let lines =
+                        self.entries[section + plane * self.layout.plane_len..].chunks_mut(line);
+                    lines
+                        .zip(&*walls)
+                        .for_each(|(entries, wall)| entries.copy_from_slice(&wall[..line]));
                 }
             }
         }
@@ -160,19 +253,32 @@ impl<T: Real> Block<T> {
 
     /// Fills a plane that lies beyond a wall.
     pub fn load_wall(&mut self, plane: isize) {
-        let (Geometry { constants, variables, .. }, line) = (self.geometry, per_line::<T>());
+        let (
+            Geometry {
+                constants,
+                variables,
+                ..
+            },
+            line,
+        ) = (self.geometry, per_line::<T>());
         for index in 0..self.company.sections(&self.geometry)[0] {
-            let wall = if index < variables { self.constants[constants + WALLS * index + usize::from(plane > 0)] } else { [T::ZERO; _] };
+            let wall = if index < variables {
+                self.constants[constants + WALLS * index + usize::from(plane > 0)]
+            } else {
+                [T::ZERO; _]
+            };
             for turn in 0..2 {
                 let start = self.start(Column::Q(index), turn, plane);
-                let lines = self.entries[start..][WALLS * line..self.layout.plane_len].chunks_mut(line);
+                let lines =
+                    self.entries[start..][WALLS * line..self.layout.plane_len].chunks_mut(line);
                 lines.for_each(|entries| entries.copy_from_slice(&wall[..line]));
             }
         }
     }
 
     fn ghost_planes(&self) -> impl Iterator<Item = isize> + use<T> {
-        let [planes, reach] = [self.geometry.shape[0], self.geometry.reach[0]].map(usize::cast_signed);
+        let [planes, reach] =
+            [self.geometry.shape[0], self.geometry.reach[0]].map(usize::cast_signed);
         (-reach..0).chain(planes..planes + reach)
     }
 
@@ -187,9 +293,12 @@ impl<T: Real> Block<T> {
     #[inline(never)]
     pub fn wrap_planes(&mut self, turn: usize) {
         for plane in self.ghost_planes() {
-            let Ok(image) = resolve(plane, self.geometry.shape[0], self.geometry.ends[0]) else { return };
+            let Ok(image) = resolve(plane, self.geometry.shape[0], self.geometry.ends[0]) else {
+                return;
+            };
             for index in 0..self.company.sections(&self.geometry)[0] {
-                let [to, from] = [plane, image.index.cast_signed()].map(|plane| self.start(Column::Q(index), turn, plane));
+                let [to, from] = [plane, image.index.cast_signed()]
+                    .map(|plane| self.start(Column::Q(index), turn, plane));
                 let len = self.layout.plane_len;
                 self.entries.copy_within(from..from + len, to);
                 if image.is_negated {
@@ -209,7 +318,8 @@ pub(super) fn negate<T: Real>(values: &mut [T]) {
 pub(super) fn refresh<V: Number>(like: V, layout: &Layout<V::Element>, plane: &mut [V::Element]) {
     for ghost in &layout.ghost_lines {
         for column in (0..per_line::<V::Element>() / V::LANES).map(|vector| vector * V::LANES) {
-            (like.splat(ghost.sign) * like.load(&plane[ghost.from + column..])).store(&mut plane[ghost.to + column..]);
+            (like.splat(ghost.sign) * like.load(&plane[ghost.from + column..]))
+                .store(&mut plane[ghost.to + column..]);
         }
     }
     for ghost in &layout.ghost_sites {

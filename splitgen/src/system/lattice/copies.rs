@@ -42,13 +42,25 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Copies<S, T, TANGENT> {
     /// says whether there are enough copies to fill the lanes.
     pub fn new(course: Course<T>, shape: [usize; 3], parameters: &[T], are_many: bool) -> Self {
         let len = shape.iter().product::<usize>() * S::VARIABLES;
-        let geometry = Geometry::of::<S, T>(shape, are_many && len <= if S::CHAIN { LONGEST_CHAIN } else { LARGEST_GRID });
+        let geometry = Geometry::of::<S, T>(
+            shape,
+            are_many
+                && len
+                    <= if S::CHAIN {
+                        LONGEST_CHAIN
+                    } else {
+                        LARGEST_GRID
+                    },
+        );
         let width = geometry.copies::<T>();
         Self {
             course,
             mover: Mover::new(geometry, !are_many || len > LARGEST_ALONE),
             prober: Mover::new(geometry, !are_many || len > LARGEST_ALONE),
-            rows: parameters.iter().flat_map(|&value| std::iter::repeat_n(value, width)).collect(),
+            rows: parameters
+                .iter()
+                .flat_map(|&value| std::iter::repeat_n(value, width))
+                .collect(),
             own: vec![parameters.to_vec(); width],
             scratch: [(); 2].map(|()| vec![T::ZERO; if width > 1 { len } else { 0 }]),
             system: PhantomData,
@@ -56,19 +68,39 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Copies<S, T, TANGENT> {
     }
 
     fn sweeper<const CARRY: bool, const DEVIATES: bool>(&self) -> Sweeper<T> {
-        if self.width() > 1 { sweeper::<S, T, true, CARRY, DEVIATES>() } else { sweeper::<S, T, false, CARRY, DEVIATES>() }
+        if self.width() > 1 {
+            sweeper::<S, T, true, CARRY, DEVIATES>()
+        } else {
+            sweeper::<S, T, false, CARRY, DEVIATES>()
+        }
     }
 
     fn measure(shape: [usize; 3], parameters: &[T], state: [&[T]; 2]) -> Energies<T> {
         let sites: usize = shape.iter().product();
         let arrays = &parameters[parameters.len() - S::ARRAYS * sites..];
-        energies::<S, T>(shape, &constants_of::<S, T>(parameters), #[inline(always)] |which, index| arrays[which * sites + index].into(), state)
+        energies::<S, T>(
+            shape,
+            &constants_of::<S, T>(parameters),
+            #[inline(always)]
+            |which, index| arrays[which * sites + index].into(),
+            state,
+        )
     }
 }
 
 fn borrowed<T>(phase: &mut Phase<Aligned<T>>) -> Phase<&mut [T]> {
-    let Phase { q, p, carries, deviations } = phase;
-    Phase { q, p, carries: carries.each_mut().map(|rows| &mut rows[..]), deviations: deviations.each_mut().map(|rows| &mut rows[..]) }
+    let Phase {
+        q,
+        p,
+        carries,
+        deviations,
+    } = phase;
+    Phase {
+        q,
+        p,
+        carries: carries.each_mut().map(|rows| &mut rows[..]),
+        deviations: deviations.each_mut().map(|rows| &mut rows[..]),
+    }
 }
 
 impl<S: Stencil, T: Real, const TANGENT: bool> Batch<T> for Copies<S, T, TANGENT> {
@@ -88,22 +120,67 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Batch<T> for Copies<S, T, TANGENT
         }
     }
 
-    fn leap(&mut self, Leap { from, open, shown, taken, steps, .. }: Leap<'_, T>) -> LaneSet {
-        let (Course { scheme, grid, is_compensated, .. }, mut open) = (self.course, borrowed(open));
+    fn leap(
+        &mut self,
+        Leap {
+            from,
+            open,
+            shown,
+            taken,
+            steps,
+            ..
+        }: Leap<'_, T>,
+    ) -> LaneSet {
+        let (
+            Course {
+                scheme,
+                grid,
+                is_compensated,
+                ..
+            },
+            mut open,
+        ) = (self.course, borrowed(open));
         open.q.copy_from_slice(&from.q);
         open.p.copy_from_slice(&from.p);
-        for (to, from) in open.carries.iter_mut().chain(&mut open.deviations).zip(from.carries.iter().chain(&from.deviations)) {
+        for (to, from) in open
+            .carries
+            .iter_mut()
+            .chain(&mut open.deviations)
+            .zip(from.carries.iter().chain(&from.deviations))
+        {
             to.copy_from_slice(from);
         }
         let mut clocks = Clocks::alike(grid);
         clocks.taken = std::array::from_fn(|lane| taken[lane & (self.width() - 1)]);
         // A lane that has just taken a new copy owes nothing.
-        let [opening, joining] = [scheme.opening, scheme.joining].map(|weight| weight.duration(T::ONE));
-        clocks.first = Some(clocks.taken.map(|taken| if taken == 0.0 { opening } else { joining }));
-        let sweeper = if is_compensated { self.sweeper::<true, TANGENT>() } else { self.sweeper::<false, TANGENT>() };
-        let motion = Motion { sweeper, parameters: &self.rows, clocks: &clocks };
-        self.mover.play(motion, scheme, grid.span(0, steps), open, Some(borrowed(shown)));
-        if with_widest(#[inline(always)] || is_finite_state(&shown.q, &shown.p)) {
+        let [opening, joining] =
+            [scheme.opening, scheme.joining].map(|weight| weight.duration(T::ONE));
+        clocks.first = Some(
+            clocks
+                .taken
+                .map(|taken| if taken == 0.0 { opening } else { joining }),
+        );
+        let sweeper = if is_compensated {
+            self.sweeper::<true, TANGENT>()
+        } else {
+            self.sweeper::<false, TANGENT>()
+        };
+        let motion = Motion {
+            sweeper,
+            parameters: &self.rows,
+            clocks: &clocks,
+        };
+        self.mover.play(
+            motion,
+            scheme,
+            grid.span(0, steps),
+            open,
+            Some(borrowed(shown)),
+        );
+        if with_widest(
+            #[inline(always)]
+            || is_finite_state(&shown.q, &shown.p),
+        ) {
             LaneSet::NONE
         } else {
             LaneSet::first(self.width())
@@ -115,13 +192,21 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Batch<T> for Copies<S, T, TANGENT
         for (lane, parameters) in self.own.iter().enumerate() {
             gather(own_q, q, width, lane);
             gather(own_p, p, width, lane);
-            let energies = Self::measure(self.mover.geometry.shape, parameters, if width > 1 { [own_q, own_p] } else { [q, p] });
+            let energies = Self::measure(
+                self.mover.geometry.shape,
+                parameters,
+                if width > 1 { [own_q, own_p] } else { [q, p] },
+            );
             (varying[lane], kinetic[lane]) = (energies.varying, energies.kinetic);
         }
     }
 
     fn energies_of(&self, parameters: &[T], q: &[T], p: &[T]) -> Option<Energies<T>> {
-        let parameters = if parameters.is_empty() { &self.own[0] } else { parameters };
+        let parameters = if parameters.is_empty() {
+            &self.own[0]
+        } else {
+            parameters
+        };
         (!S::IS_DRIVEN).then(|| Self::measure(self.mover.geometry.shape, parameters, [q, p]))
     }
 
@@ -129,13 +214,39 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Batch<T> for Copies<S, T, TANGENT
         if probes.busy.is_empty() {
             return;
         }
-        let Probes { width, from, to: [q, p], parameters, starts, durations, .. } = probes;
+        let Probes {
+            width,
+            from,
+            to: [q, p],
+            parameters,
+            starts,
+            durations,
+            ..
+        } = probes;
         q.copy_from_slice(&from[0]);
         p.copy_from_slice(&from[1]);
-        let [origin, h] = [starts, durations].map(|values| std::array::from_fn(|lane| values[lane & (*width - 1)]));
-        let (clocks, are_own) = (Clocks { origin, h, ..Clocks::alike(self.course.grid) }, !parameters.is_empty());
-        let motion = Motion { sweeper: self.sweeper::<false, false>(), parameters: if are_own { parameters } else { &self.rows }, clocks: &clocks };
+        let [origin, h] = [starts, durations]
+            .map(|values| std::array::from_fn(|lane| values[lane & (*width - 1)]));
+        let (clocks, are_own) = (
+            Clocks {
+                origin,
+                h,
+                ..Clocks::alike(self.course.grid)
+            },
+            !parameters.is_empty(),
+        );
+        let motion = Motion {
+            sweeper: self.sweeper::<false, false>(),
+            parameters: if are_own { parameters } else { &self.rows },
+            clocks: &clocks,
+        };
         self.prober.is_stale |= are_own;
-        self.prober.play(motion, self.course.scheme, Span::whole(T::ZERO, T::ZERO, 1), Phase::plain(q, p), None);
+        self.prober.play(
+            motion,
+            self.course.scheme,
+            Span::whole(T::ZERO, T::ZERO, 1),
+            Phase::plain(q, p),
+            None,
+        );
     }
 }

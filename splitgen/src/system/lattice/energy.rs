@@ -35,7 +35,9 @@ impl<V: Number, A: Fn(usize, usize) -> DoubleDouble> Surroundings<'_, V, A> {
     pub fn value(&self, variable: usize, offset: Offset) -> V {
         match self.site.neighbour(offset) {
             Ok(image) => {
-                let value = self.like.load(&self.q[variable * self.site.count() + image.index..]);
+                let value = self
+                    .like
+                    .load(&self.q[variable * self.site.count() + image.index..]);
                 if image.is_negated { -value } else { value }
             }
             Err(wall) => self.like.splat(self.walls[variable][wall]),
@@ -63,13 +65,23 @@ impl<V: Number, A: Fn(usize, usize) -> DoubleDouble> Surroundings<'_, V, A> {
     fn add<S: Stencil>(&self, k: &S::Constants<V>, p: &[V::Element], sums: [V; 3]) -> [V; 3] {
         let mut twice_kinetic = self.like.constant(0.0, 0.0);
         if let Ok(own) = self.site.neighbour([0; 3]) {
-            for (variable, &inverse) in S::site_inverse_masses(k, self).as_ref().iter().enumerate() {
-                let p = self.like.load(&p[variable * self.site.count() + own.index..]);
+            for (variable, &inverse) in S::site_inverse_masses(k, self).as_ref().iter().enumerate()
+            {
+                let p = self
+                    .like
+                    .load(&p[variable * self.site.count() + own.index..]);
                 twice_kinetic = (p * inverse).fma(p, twice_kinetic);
             }
         }
-        let ([potential, offset], kinetic) = (S::site_energy(k, self), self.like.constant(0.5, 0.0) * twice_kinetic);
-        [sums[0] + (kinetic + potential), sums[1] + offset, sums[2] + kinetic]
+        let ([potential, offset], kinetic) = (
+            S::site_energy(k, self),
+            self.like.constant(0.5, 0.0) * twice_kinetic,
+        );
+        [
+            sums[0] + (kinetic + potential),
+            sums[1] + offset,
+            sums[2] + kinetic,
+        ]
     }
 }
 
@@ -87,7 +99,10 @@ pub fn reciprocal<V: Number>(value: V) -> V {
 /// `Energy::energy` of a lattice.
 #[track_caller]
 pub fn energy<S: Stencil, T: Real>(system: &S, q: &[T], p: &[T]) -> T {
-    let (shape, arrays) = (or_panic(checked_shape(system, q.len(), p.len())), entries(system));
+    let (shape, arrays) = (
+        or_panic(checked_shape(system, q.len(), p.len())),
+        entries(system),
+    );
     energies::<S, T>(shape, &system.constants(), arrays, [q, p]).total()
 }
 
@@ -103,7 +118,13 @@ pub(super) fn energies<S: Stencil, T: Real>(
     arrays: impl Fn(usize, usize) -> DoubleDouble + Copy,
     state: [&[T]; 2],
 ) -> Energies<T> {
-    on_wide(Summation { shape, constants, arrays, state, system: PhantomData::<S> })
+    on_wide(Summation {
+        shape,
+        constants,
+        arrays,
+        state,
+        system: PhantomData::<S>,
+    })
 }
 
 struct Summation<'a, S: Stencil, T: Real, A> {
@@ -114,49 +135,97 @@ struct Summation<'a, S: Stencil, T: Real, A> {
     system: PhantomData<S>,
 }
 
-impl<S: Stencil, T: Real, A: Fn(usize, usize) -> DoubleDouble + Copy> Job<T> for Summation<'_, S, T, A> {
+impl<S: Stencil, T: Real, A: Fn(usize, usize) -> DoubleDouble + Copy> Job<T>
+    for Summation<'_, S, T, A>
+{
     type Output = Energies<T>;
 
     #[inline(always)]
     fn run<V: Number<Element = T>>(self, like: V) -> Energies<T> {
-        let Self { shape, constants, arrays, state: [q, p], .. } = self;
-        let (walls, wide, line) = (S::walls(constants), splat_constants::<S, V>(constants, like), per_line::<T>());
+        let Self {
+            shape,
+            constants,
+            arrays,
+            state: [q, p],
+            ..
+        } = self;
+        let (walls, wide, line) = (
+            S::walls(constants),
+            splat_constants::<S, V>(constants, like),
+            per_line::<T>(),
+        );
         // Bonds to a wall belong to sites beyond it.
-        let beyond = [0, 1, 2].map(|axis| if S::ENDS[axis][0].wraps() { 0 } else { S::REACH[axis] });
+        let beyond = [0, 1, 2].map(|axis| {
+            if S::ENDS[axis][0].wraps() {
+                0
+            } else {
+                S::REACH[axis]
+            }
+        });
         let (walls, reach) = (walls.as_ref(), S::REACH[2]);
         let lines = shape[2].saturating_sub(2 * reach) / line;
         // The totals and their carries, for each place in a line and for the sites that fill no line.
-        let (mut totals, mut rest): ([[Line<T>; 2]; 3], _) = ([[[T::ZERO; _]; 2]; 3], [[T::ZERO; 2]; 3]);
+        let (mut totals, mut rest): ([[Line<T>; 2]; 3], _) =
+            ([[[T::ZERO; _]; 2]; 3], [[T::ZERO; 2]; 3]);
 
         for [i, j] in Site::rows(shape, beyond) {
             let first = Site::new::<S>(shape, [i, j, reach.cast_signed()]);
             for start in (0..lines).step_by(PLAIN_TERMS) {
                 for column in (0..line).step_by(V::LANES) {
                     let mut sums = [like.constant(0.0, 0.0); 3];
-                    let sites = (start..lines.min(start + PLAIN_TERMS)).map(|at| first.further(at * line + column));
+                    let sites = (start..lines.min(start + PLAIN_TERMS))
+                        .map(|at| first.further(at * line + column));
                     // The same loop twice, so that the usual one is compiled without the rules of the ends.
                     if first.is_interior() {
                         for site in sites {
-                            sums = Surroundings { like, site, q, walls, arrays }.add::<S>(&wide, p, sums);
+                            sums = Surroundings {
+                                like,
+                                site,
+                                q,
+                                walls,
+                                arrays,
+                            }
+                            .add::<S>(&wide, p, sums);
                         }
                     } else {
                         for site in sites {
-                            sums = Surroundings { like, site, q, walls, arrays }.add::<S>(&wide, p, sums);
+                            sums = Surroundings {
+                                like,
+                                site,
+                                q,
+                                walls,
+                                arrays,
+                            }
+                            .add::<S>(&wide, p, sums);
                         }
                     }
                     for ([totals, carries], sum) in totals.iter_mut().zip(sums) {
-                        let (mut total, mut carry) = (like.load(&totals[column..]), like.load(&carries[column..]));
+                        let (mut total, mut carry) =
+                            (like.load(&totals[column..]), like.load(&carries[column..]));
                         add_compensated(&mut total, &mut carry, sum);
                         total.store(&mut totals[column..]);
                         carry.store(&mut carries[column..]);
                     }
                 }
             }
-            let [from, to, end] = [reach.min(shape[2]), reach + lines * line, shape[2] + beyond[2]].map(usize::cast_signed);
+            let [from, to, end] = [
+                reach.min(shape[2]),
+                reach + lines * line,
+                shape[2] + beyond[2],
+            ]
+            .map(usize::cast_signed);
             let mut sums = [T::ZERO; 3];
-            for k in (-beyond[2].cast_signed()..from).chain(if lines > 0 { to } else { from }..end) {
+            for k in (-beyond[2].cast_signed()..from).chain(if lines > 0 { to } else { from }..end)
+            {
                 let site = Site::new::<S>(shape, [i, j, k]);
-                sums = Surroundings { like: T::ZERO, site, q, walls, arrays }.add::<S>(constants, p, sums);
+                sums = Surroundings {
+                    like: T::ZERO,
+                    site,
+                    q,
+                    walls,
+                    arrays,
+                }
+                .add::<S>(constants, p, sums);
             }
             for ([total, carry], sum) in rest.iter_mut().zip(sums) {
                 add_compensated(total, carry, sum);
@@ -168,6 +237,10 @@ impl<S: Stencil, T: Real, A: Fn(usize, usize) -> DoubleDouble + Copy> Job<T> for
                 add_compensated(total, carry, totals[lane]);
             }
         }
-        Energies { varying: rest[0][0], offset: rest[1][0], kinetic: rest[2][0] }
+        Energies {
+            varying: rest[0][0],
+            offset: rest[1][0],
+            kinetic: rest[2][0],
+        }
     }
 }

@@ -61,7 +61,10 @@ impl Geometry {
         self.shape.swap(0, 1);
         self.reach.swap(0, 1);
         self.ends.swap(0, 1);
-        Self { is_turned: true, ..self }
+        Self {
+            is_turned: true,
+            ..self
+        }
     }
 
     pub fn sites(&self) -> usize {
@@ -70,7 +73,11 @@ impl Geometry {
 
     /// The numbers for each entry of a state or of the parameters.
     pub fn copies<T>(&self) -> usize {
-        if self.packing == Packing::Copies { per_line::<T>() } else { 1 }
+        if self.packing == Packing::Copies {
+            per_line::<T>()
+        } else {
+            1
+        }
     }
 
     /// One site constant at all sites, or with `which` beyond those, one parameter array.
@@ -105,14 +112,24 @@ pub(super) struct Layout<T> {
 
 impl<T: Real> Layout<T> {
     pub fn new(geometry: &Geometry) -> Self {
-        let (&Geometry { shape: [_, rows, columns], reach, packing, .. }, line) = (geometry, per_line::<T>());
+        let (
+            &Geometry {
+                shape: [_, rows, columns],
+                reach,
+                packing,
+                ..
+            },
+            line,
+        ) = (geometry, per_line::<T>());
         let (piece, spacing, group) = match packing {
             Packing::Sites => (columns, 1, line),
             Packing::Pieces => (columns.div_ceil(line), line, LINES * line),
             Packing::Copies => (columns, line, LINES * line),
         };
         let row_len = (piece * spacing).next_multiple_of(group);
-        let row_stride = row_len.max((piece + 2 * reach[2]) * spacing).next_multiple_of(line);
+        let row_stride = row_len
+            .max((piece + 2 * reach[2]) * spacing)
+            .next_multiple_of(line);
         let border = (reach[1] * row_stride + reach[2] * spacing).next_multiple_of(line);
         // An odd number of lines spreads the planes over the sets of the cache.
         let lines = (WALLS + (2 * border + rows * row_stride) / line) | 1;
@@ -130,29 +147,55 @@ impl<T: Real> Layout<T> {
         layout
     }
 
-    fn list_ghosts(&mut self, &Geometry { shape: [_, rows, columns], reach, ends, .. }: &Geometry, spacing: usize) {
-        let (line, piece, [margin, row_stride]) = (per_line::<T>(), self.piece, [self.margin, self.row_stride]);
-        let place = |j: isize, k: isize| margin.wrapping_add_signed(j * row_stride.cast_signed() + k * spacing.cast_signed());
+    fn list_ghosts(
+        &mut self,
+        &Geometry {
+            shape: [_, rows, columns],
+            reach,
+            ends,
+            ..
+        }: &Geometry,
+        spacing: usize,
+    ) {
+        let (line, piece, [margin, row_stride]) =
+            (per_line::<T>(), self.piece, [self.margin, self.row_stride]);
+        let place = |j: isize, k: isize| {
+            margin.wrapping_add_signed(j * row_stride.cast_signed() + k * spacing.cast_signed())
+        };
         let ghost = |to: usize, j: isize, k: isize| {
             let source = || {
                 let row = resolve(j, rows, ends[1]).map_err(|end| 2 + end)?;
-                let Image { index, is_negated } = resolve(k, columns, ends[2]).map_err(|end| 4 + end)?;
-                Ok((margin + row.index * row_stride + index % piece * spacing + index / piece, row.is_negated ^ is_negated))
+                let Image { index, is_negated } =
+                    resolve(k, columns, ends[2]).map_err(|end| 4 + end)?;
+                Ok((
+                    margin + row.index * row_stride + index % piece * spacing + index / piece,
+                    row.is_negated ^ is_negated,
+                ))
             };
             let (from, is_negated) = source().unwrap_or_else(|wall: usize| (wall * line, false));
-            Ghost { to, from, sign: if is_negated { -T::ONE } else { T::ONE } }
+            Ghost {
+                to,
+                from,
+                sign: if is_negated { -T::ONE } else { T::ONE },
+            }
         };
         let [rows, across, along] = [rows, reach[1], reach[2]].map(usize::cast_signed);
         for j in -across..rows + across {
             if !(0..rows).contains(&j) {
                 let starts = (0..columns.cast_signed()).step_by(line / spacing);
-                self.ghost_lines.extend(starts.map(|k| ghost(place(j, k), j, k)));
+                self.ghost_lines
+                    .extend(starts.map(|k| ghost(place(j, k), j, k)));
             }
-            let ghosts = if self.packing == Packing::Copies { &mut self.ghost_lines } else { &mut self.ghost_sites };
+            let ghosts = if self.packing == Packing::Copies {
+                &mut self.ghost_lines
+            } else {
+                &mut self.ghost_sites
+            };
             for (lane, first) in (0..columns).step_by(piece).enumerate() {
                 let len = piece.min(columns - first).cast_signed();
                 let beside = (-along..0).chain(len..len + along);
-                ghosts.extend(beside.map(|k| ghost(place(j, k) + lane, j, first.cast_signed() + k)));
+                ghosts
+                    .extend(beside.map(|k| ghost(place(j, k) + lane, j, first.cast_signed() + k)));
             }
         }
     }
@@ -186,4 +229,3 @@ impl<T: Real> Layout<T> {
         sites.saturating_sub((per_line::<T>() - 1) * self.piece) / per_line::<T>() * per_line::<T>()
     }
 }
-

@@ -10,6 +10,7 @@ mod energy;
 mod layout;
 mod list;
 mod mover;
+mod patch;
 mod plan;
 mod site;
 mod stages;
@@ -21,9 +22,9 @@ mod transfer;
 pub(crate) use self::copies::Copies;
 pub use self::energy::{Surroundings, energy, reciprocal};
 use self::list::List;
+pub use self::patch::Window;
 pub use self::plan::{Plan, check_array};
 pub use self::site::{Boundary, Offset, Site};
-pub use self::sweep::Window;
 use super::derived::Derived;
 use crate::error::Error;
 use crate::number::{DoubleDouble, Number, Ranged, Real};
@@ -79,17 +80,36 @@ pub trait Stencil: Derived + Sized {
     fn walls<T: Real>(k: &Self::Constants<T>) -> Self::PerVariable<[T; WALLS]>;
 
     /// `1 / m` of each variable.
-    fn site_inverse_masses<V: Number>(k: &Self::Constants<V>, at: &Surroundings<V, impl Fn(usize, usize) -> DoubleDouble>) -> Self::PerVariable<V>;
+    fn site_inverse_masses<V: Number>(
+        k: &Self::Constants<V>,
+        at: &Surroundings<V, impl Fn(usize, usize) -> DoubleDouble>,
+    ) -> Self::PerVariable<V>;
     /// The terms of the potential that belong to a site, which may lie beyond an end: those that
     /// depend on the state, and the others.
-    fn site_energy<V: Number>(k: &Self::Constants<V>, at: &Surroundings<V, impl Fn(usize, usize) -> DoubleDouble>) -> [V; 2];
+    fn site_energy<V: Number>(
+        k: &Self::Constants<V>,
+        at: &Surroundings<V, impl Fn(usize, usize) -> DoubleDouble>,
+    ) -> [V; 2];
 
     /// `1 / m` of the sites in a window.
     fn inverse_masses<V: Number>(k: &Self::Constants<V>, q: &Window<V>) -> Self::PerVariable<V>;
     /// `p + c F(t, q)`.
-    fn kick<V: Number>(k: &Self::Constants<V>, c: V, t: V, q: &Window<V>, p: Self::PerVariable<V>) -> Self::PerVariable<V>;
+    fn kick<V: Number>(
+        k: &Self::Constants<V>,
+        c: V,
+        t: V,
+        q: &Window<V>,
+        p: Self::PerVariable<V>,
+    ) -> Self::PerVariable<V>;
     /// `dp + c dF/dq dq`.
-    fn tangent_kick<V: Number>(k: &Self::Constants<V>, c: V, t: V, q: &Window<V>, dq: &Window<V>, dp: Self::PerVariable<V>) -> Self::PerVariable<V>;
+    fn tangent_kick<V: Number>(
+        k: &Self::Constants<V>,
+        c: V,
+        t: V,
+        q: &Window<V>,
+        dq: &Window<V>,
+        dp: Self::PerVariable<V>,
+    ) -> Self::PerVariable<V>;
 }
 
 /// A shape with its leading axes of length 1.

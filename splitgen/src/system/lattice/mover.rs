@@ -25,9 +25,23 @@ pub(super) struct Motion<'a, T> {
 
 impl<T: Real> Motion<'_, T> {
     /// Plays `stages` on a block that has had `turn` kicks. Returns how many it has had then.
-    pub fn sweep(&self, block: &mut Block<T>, stages: &Stages<T>, cone: &Cone, turn: usize) -> usize {
+    pub fn sweep(
+        &self,
+        block: &mut Block<T>,
+        stages: &Stages<T>,
+        cone: &Cone,
+        turn: usize,
+    ) -> usize {
         if !stages.is_empty() {
-            (self.sweeper)(block, Wave { stages, clocks: self.clocks, cone, turn });
+            (self.sweeper)(
+                block,
+                Wave {
+                    stages,
+                    clocks: self.clocks,
+                    cone,
+                    turn,
+                },
+            );
         }
         turn + stages.list.len()
     }
@@ -48,42 +62,91 @@ pub(super) struct Mover<T> {
 
 impl<T: Real> Mover<T> {
     pub fn new(geometry: Geometry, may_use_threads: bool) -> Self {
-        Self { geometry, is_stale: true, may_use_threads, whole: None, tiles: Vec::new(), stages: [Stages::new(), Stages::new()] }
+        Self {
+            geometry,
+            is_stale: true,
+            may_use_threads,
+            whole: None,
+            tiles: Vec::new(),
+            stages: [Stages::new(), Stages::new()],
+        }
     }
 
     /// If there is a `shown`, `open` stays open and that gets a closed copy.
-    pub fn play<'a>(&mut self, motion: Motion<'_, T>, scheme: &Scheme, span: Span<T>, mut open: Phase<&'a mut [T]>, mut shown: Option<Phase<&'a mut [T]>>) {
-        let (company, geometry, [stages, closing]) = (Company::of(&open), self.geometry, &mut self.stages);
-        scheme.close(if shown.is_some() { span.to } else { 0 }, &mut closing.recorder(false, 1, &mut |_| {}));
+    pub fn play<'a>(
+        &mut self,
+        motion: Motion<'_, T>,
+        scheme: &Scheme,
+        span: Span<T>,
+        mut open: Phase<&'a mut [T]>,
+        mut shown: Option<Phase<&'a mut [T]>>,
+    ) {
+        let (company, geometry, [stages, closing]) =
+            (Company::of(&open), self.geometry, &mut self.stages);
+        scheme.close(
+            if shown.is_some() { span.to } else { 0 },
+            &mut closing.recorder(false, 1, &mut |_| {}),
+        );
 
         if let Some(tiling) = Tiling::choose::<T>(geometry, company, self.may_use_threads) {
             self.tiles.retain(|tile| tile.suits(&tiling, company));
-            self.tiles.resize_with(tiling.threads, || Tile::new(&tiling, company));
-            let kicks = (span.to - span.from) as f64 * scheme.stages.len() as f64 + f64::from(u8::from(span.close));
+            self.tiles
+                .resize_with(tiling.threads, || Tile::new(&tiling, company));
+            let kicks = (span.to - span.from) as f64 * scheme.stages.len() as f64
+                + f64::from(u8::from(span.close));
             // Passes of equal length waste the least on their halos.
-            let most = (kicks / (kicks / tiling.kicks as f64).ceil()).ceil().max(1.0) as usize;
+            let most = (kicks / (kicks / tiling.kicks as f64).ceil())
+                .ceil()
+                .max(1.0) as usize;
             let mut pass = |stages: &Stages<T>, shown: Option<&mut Phase<&mut [T]>>| {
                 let closing = shown.is_some().then_some(&*closing);
-                Pass { tiling: &tiling, motion, stages, closing }.run(&mut self.tiles, &mut open, shown);
+                Pass {
+                    tiling: &tiling,
+                    motion,
+                    stages,
+                    closing,
+                }
+                .run(&mut self.tiles, &mut open, shown);
             };
-            scheme.play(span, &mut stages.recorder(true, most, &mut |stages| pass(stages, None)));
+            scheme.play(
+                span,
+                &mut stages.recorder(true, most, &mut |stages| pass(stages, None)),
+            );
             if !stages.is_empty() || shown.is_some() {
                 pass(stages, shown.as_mut());
             }
             return;
         }
 
-        self.is_stale |= self.whole.take_if(|block| block.company != company).is_some() || self.whole.is_none();
-        let block = self.whole.get_or_insert_with(|| Block::new(geometry, company, None));
+        self.is_stale |= self
+            .whole
+            .take_if(|block| block.company != company)
+            .is_some()
+            || self.whole.is_none();
+        let block = self
+            .whole
+            .get_or_insert_with(|| Block::new(geometry, company, None));
         if std::mem::take(&mut self.is_stale) {
             block.load_constants(motion.parameters);
             block.load_walls();
             for which in 0..geometry.site_constants {
-                load(block, Column::SiteConstant(which), geometry.site_constant(motion.parameters, which));
+                load(
+                    block,
+                    Column::SiteConstant(which),
+                    geometry.site_constant(motion.parameters, which),
+                );
             }
         }
-        columns(&mut open, geometry.variables).for_each(|(column, values)| load(block, column, values));
-        let (cone, mut turn) = (Cone { rows: 0..geometry.shape[1], kicks: LONGEST_LIST + 2, front: None }, 0);
+        columns(&mut open, geometry.variables)
+            .for_each(|(column, values)| load(block, column, values));
+        let (cone, mut turn) = (
+            Cone {
+                rows: 0..geometry.shape[1],
+                kicks: LONGEST_LIST + 2,
+                front: None,
+            },
+            0,
+        );
         let mut sweep = |stages: &Stages<T>| turn = motion.sweep(block, stages, &cone, turn) % 2;
         scheme.play(span, &mut stages.recorder(true, LONGEST_LIST, &mut sweep));
         sweep(stages);

@@ -24,13 +24,19 @@ pub fn check_array<T: Real>(name: &'static str, values: &[T], sites: usize) -> R
     Error::check_all_finite(name, values)
 }
 
-pub(super) fn checked_shape<S: Stencil>(system: &S, q_len: usize, p_len: usize) -> Result<[usize; 3], Error> {
+pub(super) fn checked_shape<S: Stencil>(
+    system: &S,
+    q_len: usize,
+    p_len: usize,
+) -> Result<[usize; 3], Error> {
     Error::require(
         system.shape().is_some() || q_len.is_multiple_of(S::VARIABLES),
         "q must hold the first variable at all sites, then the second, and so on, so its length must be a multiple of their number",
     )?;
     let shape = system.shape().unwrap_or([1, 1, q_len / S::VARIABLES]);
-    let sites = shape.iter().fold(1_usize, |sites, &len| sites.saturating_mul(len));
+    let sites = shape
+        .iter()
+        .fold(1_usize, |sites, &len| sites.saturating_mul(len));
     Error::require(sites > 0, "a lattice needs at least one site")?;
     Error::check_lengths(sites.saturating_mul(S::VARIABLES), q_len, p_len)?;
     system.check_arrays(sites)?;
@@ -59,7 +65,11 @@ impl<S: Stencil, T: Real> Plan<S, T> {
     pub fn new(system: &S, q_len: usize, p_len: usize) -> Result<Self, Error> {
         let shape = checked_shape(system, q_len, p_len)?;
         let (constants, sites) = (system.constants::<T>(), q_len / S::VARIABLES);
-        let mut parameters = [constants.as_ref(), S::walls(&constants).as_ref().as_flattened()].concat();
+        let mut parameters = [
+            constants.as_ref(),
+            S::walls(&constants).as_ref().as_flattened(),
+        ]
+        .concat();
         let first = parameters.len();
         parameters.reserve_exact(S::SITE_CONSTANTS * sites);
         parameters.resize(first + S::SITE_CONSTANTS * sites, T::ZERO);
@@ -69,10 +79,20 @@ impl<S: Stencil, T: Real> Plan<S, T> {
         // The tail of a profile may vanish, but not all of it.
         let [mut lost, mut kept] = [(); 2].map(|()| vec![false; S::SITE_CONSTANTS]);
         // Without site constants all sites have the same mass, and one of them will do.
-        let distinct = if S::SITE_CONSTANTS == 0 { [1; 3] } else { shape };
-        for position in Site::rows(distinct, [0; 3]).flat_map(|[i, j]| (0..distinct[2] as isize).map(move |k| [i, j, k])) {
+        let distinct = if S::SITE_CONSTANTS == 0 {
+            [1; 3]
+        } else {
+            shape
+        };
+        for position in Site::rows(distinct, [0; 3])
+            .flat_map(|[i, j]| (0..distinct[2] as isize).map(move |k| [i, j, k]))
+        {
             let site = Site::new::<S>(distinct, position);
-            for (variable, &inverse) in Self::inverse_masses(system, &constants, site).as_ref().iter().enumerate() {
+            for (variable, &inverse) in Self::inverse_masses(system, &constants, site)
+                .as_ref()
+                .iter()
+                .enumerate()
+            {
                 if masses.is_ok() {
                     masses = Error::check_inverse_mass(variable * sites + index, inverse);
                 }
@@ -91,7 +111,10 @@ impl<S: Stencil, T: Real> Plan<S, T> {
         masses?;
         check_constants(&parameters)?;
         if lost.iter().zip(kept).any(|(&lost, kept)| lost && !kept) {
-            return Err(Error::NonFinite { what: COEFFICIENT, index: None });
+            return Err(Error::NonFinite {
+                what: COEFFICIENT,
+                index: None,
+            });
         }
         Ok(Self {
             shape,
@@ -105,19 +128,39 @@ impl<S: Stencil, T: Real> Plan<S, T> {
     #[inline(always)]
     fn inverse_masses(system: &S, constants: &S::Constants<T>, site: Site) -> S::PerVariable<T> {
         let arrays = entries(system);
-        S::site_inverse_masses(constants, &Surroundings { like: T::ZERO, site, q: &[], walls: &[[T::ZERO; WALLS]; 0], arrays })
+        S::site_inverse_masses(
+            constants,
+            &Surroundings {
+                like: T::ZERO,
+                site,
+                q: &[],
+                walls: &[[T::ZERO; WALLS]; 0],
+                arrays,
+            },
+        )
     }
 
     /// Checks that steps of this size stay in range.
     pub fn check_step(&self, h: T) -> Result<(), Error> {
-        check_rates::<S, T>(&constants_of::<S, T>(&self.parameters), &self.inverse_mass_range, h)
+        check_rates::<S, T>(
+            &constants_of::<S, T>(&self.parameters),
+            &self.inverse_mass_range,
+            h,
+        )
     }
 
     /// `1 / m` of one coordinate.
     pub fn inverse_mass(&self, system: &S, index: usize) -> T {
         let [_, rows, columns] = self.shape;
-        let (sites, constants) = (self.shape.iter().product::<usize>(), constants_of::<S, T>(&self.parameters));
-        let position = [index % sites / columns / rows, index / columns % rows, index % columns];
+        let (sites, constants) = (
+            self.shape.iter().product::<usize>(),
+            constants_of::<S, T>(&self.parameters),
+        );
+        let position = [
+            index % sites / columns / rows,
+            index / columns % rows,
+            index % columns,
+        ];
         let site = Site::new::<S>(self.shape, position.map(usize::cast_signed));
         Self::inverse_masses(system, &constants, site).as_ref()[index / sites]
     }
@@ -125,33 +168,67 @@ impl<S: Stencil, T: Real> Plan<S, T> {
     /// `Engine::energies`.
     pub fn energies(&self, system: &S, q: &[T], p: &[T]) -> Option<Energies<T>> {
         let arrays = entries(system);
-        (!S::IS_DRIVEN).then(|| energies::<S, T>(self.shape, &constants_of::<S, T>(&self.parameters), arrays, [q, p]))
+        (!S::IS_DRIVEN).then(|| {
+            energies::<S, T>(
+                self.shape,
+                &constants_of::<S, T>(&self.parameters),
+                arrays,
+                [q, p],
+            )
+        })
     }
 
     /// The parameters with the arrays after them, which is all that a copy in an ensemble needs.
-    pub(crate) fn into_parameters(mut self, system: &S) -> Vec<T> {
+    pub(crate) fn parameters_and_arrays(&self, system: &S) -> Vec<T> {
         let sites: usize = self.shape.iter().product();
-        self.parameters.reserve_exact(S::ARRAYS * sites);
-        for which in 0..S::ARRAYS {
-            self.parameters.extend((0..sites).map(|index| T::rounded(system.array_entry(which, index))));
-        }
-        self.parameters
+        let entries = (0..S::ARRAYS * sites)
+            .map(|entry| T::rounded(system.array_entry(entry / sites, entry % sites)));
+        self.parameters.iter().copied().chain(entries).collect()
     }
 
-    fn play<'a>(&mut self, sweeper: Sweeper<T>, scheme: &Scheme, open: Phase<&'a mut [T]>, shown: Option<Phase<&'a mut [T]>>, span: Span<T>) {
-        let motion = Motion { sweeper, parameters: &self.parameters, clocks: &Clocks::alike(span.grid) };
+    fn play<'a>(
+        &mut self,
+        sweeper: Sweeper<T>,
+        scheme: &Scheme,
+        open: Phase<&'a mut [T]>,
+        shown: Option<Phase<&'a mut [T]>>,
+        span: Span<T>,
+    ) {
+        let motion = Motion {
+            sweeper,
+            parameters: &self.parameters,
+            clocks: &Clocks::alike(span.grid),
+        };
         self.mover.play(motion, scheme, span, open, shown);
     }
 
     /// `Engine::run`.
     pub fn run(&mut self, scheme: &Scheme, q: &mut [T], p: &mut [T], span: Span<T>) {
-        self.play(sweeper::<S, T, false, false, false>(), scheme, Phase::plain(q, p), None, span);
+        self.play(
+            sweeper::<S, T, false, false, false>(),
+            scheme,
+            Phase::plain(q, p),
+            None,
+            span,
+        );
     }
 
     /// `Engine::run_and_show`.
-    pub fn run_and_show(&mut self, scheme: &Scheme, [[open_q, open_p], [q, p]]: [[&mut [T]; 2]; 2], span: Span<T>, overhang: T) {
+    pub fn run_and_show(
+        &mut self,
+        scheme: &Scheme,
+        [[open_q, open_p], [q, p]]: [[&mut [T]; 2]; 2],
+        span: Span<T>,
+        overhang: T,
+    ) {
         let (open, shown) = (Phase::plain(open_q, open_p), Phase::plain(q, p));
-        self.play(sweeper::<S, T, false, false, false>(), scheme, open, Some(shown), span);
+        self.play(
+            sweeper::<S, T, false, false, false>(),
+            scheme,
+            open,
+            Some(shown),
+            span,
+        );
         if overhang != T::ZERO {
             self.run(scheme, q, p, span.beyond(overhang));
         }
@@ -159,11 +236,23 @@ impl<S: Stencil, T: Real> Plan<S, T> {
 
     /// `Compensates::run_compensated`.
     pub fn run_compensated(&mut self, scheme: &Scheme, phase: Phase<&mut [T]>, span: Span<T>) {
-        self.play(sweeper::<S, T, false, true, false>(), scheme, phase, None, span);
+        self.play(
+            sweeper::<S, T, false, true, false>(),
+            scheme,
+            phase,
+            None,
+            span,
+        );
     }
 
     /// `Linearises::run_tangent`.
     pub fn run_tangent(&mut self, scheme: &Scheme, phase: Phase<&mut [T]>, span: Span<T>) {
-        self.play(sweeper::<S, T, false, false, true>(), scheme, phase, None, span);
+        self.play(
+            sweeper::<S, T, false, false, true>(),
+            scheme,
+            phase,
+            None,
+            span,
+        );
     }
 }

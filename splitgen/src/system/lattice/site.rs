@@ -35,10 +35,17 @@ pub(super) struct Image {
 
 /// The site that `coordinate` stands for on one axis, or else the end (0 or 1) that it lies beyond.
 #[inline(always)]
-pub(super) fn resolve(coordinate: isize, len: usize, [end, _]: [Boundary; 2]) -> Result<Image, usize> {
+pub(super) fn resolve(
+    coordinate: isize,
+    len: usize,
+    [end, _]: [Boundary; 2],
+) -> Result<Image, usize> {
     let len = len.cast_signed();
     if (0..len).contains(&coordinate) {
-        return Ok(Image { index: coordinate.cast_unsigned(), is_negated: false });
+        return Ok(Image {
+            index: coordinate.cast_unsigned(),
+            is_negated: false,
+        });
     }
     if !end.wraps() {
         return Err(usize::from(coordinate > 0));
@@ -66,7 +73,12 @@ impl Site {
             let reach = S::REACH[axis].cast_signed();
             (reach..shape[axis].cast_signed() - reach).contains(&position[axis])
         };
-        Self { position, shape, ends: S::ENDS, interior: is_inner(0) && is_inner(1) && is_inner(2) }
+        Self {
+            position,
+            shape,
+            ends: S::ENDS,
+            interior: is_inner(0) && is_inner(1) && is_inner(2),
+        }
     }
 
     /// The site so much further along the row. It must be as far from the row's ends as this one.
@@ -84,7 +96,9 @@ impl Site {
     /// The first two coordinates of every row in order, and of those up to `beyond` past the ends.
     #[inline(always)]
     pub(super) fn rows(shape: [usize; 3], beyond: [usize; 3]) -> impl Iterator<Item = [isize; 2]> {
-        let range = move |axis: usize| -beyond[axis].cast_signed()..(shape[axis] + beyond[axis]).cast_signed();
+        let range = move |axis: usize| {
+            -beyond[axis].cast_signed()..(shape[axis] + beyond[axis]).cast_signed()
+        };
         range(0).flat_map(move |i| range(1).map(move |j| [i, j]))
     }
 
@@ -100,7 +114,11 @@ impl Site {
 
     #[inline(always)]
     fn along(&self, axis: usize, offset: Offset) -> Result<Image, usize> {
-        resolve(self.position[axis] + offset[axis], self.shape[axis], self.ends[axis])
+        resolve(
+            self.position[axis] + offset[axis],
+            self.shape[axis],
+            self.ends[axis],
+        )
     }
 
     /// A neighbour, or else the number of the first wall that it lies beyond.
@@ -108,19 +126,31 @@ impl Site {
     pub(super) fn neighbour(&self, offset: Offset) -> Result<Image, usize> {
         if self.interior {
             let along = |axis: usize| (self.position[axis] + offset[axis]).cast_unsigned();
-            return Ok(Image { index: self.flatten([along(0), along(1), along(2)]), is_negated: false });
+            return Ok(Image {
+                index: self.flatten([along(0), along(1), along(2)]),
+                is_negated: false,
+            });
         }
         let i = self.along(0, offset)?;
         let j = self.along(1, offset).map_err(|end| 2 + end)?;
         let k = self.along(2, offset).map_err(|end| 4 + end)?;
-        Ok(Image { index: self.flatten([i.index, j.index, k.index]), is_negated: i.is_negated ^ j.is_negated ^ k.is_negated })
+        Ok(Image {
+            index: self.flatten([i.index, j.index, k.index]),
+            is_negated: i.is_negated ^ j.is_negated ^ k.is_negated,
+        })
     }
 
     /// The index of a neighbour; beyond an end, that of the nearest site.
     #[inline(always)]
     pub(super) fn nearest(&self, offset: Offset) -> usize {
-        let nearest = |axis: usize| self.along(axis, offset).map_or_else(|end| end * (self.shape[axis] - 1), |image| image.index);
-        self.neighbour(offset).map_or_else(|_| self.flatten([0, 1, 2].map(nearest)), |image| image.index)
+        let nearest = |axis: usize| {
+            self.along(axis, offset)
+                .map_or_else(|end| end * (self.shape[axis] - 1), |image| image.index)
+        };
+        self.neighbour(offset).map_or_else(
+            |_| self.flatten([0, 1, 2].map(nearest)),
+            |image| image.index,
+        )
     }
 
     /// The entry of a parameter array for a neighbour.
@@ -133,10 +163,14 @@ impl Site {
     #[inline(always)]
     pub fn presence(&self, offsets: &[Offset]) -> DoubleDouble {
         let crosses_free_end = |&offset: &Offset| {
-            (0..3).any(|axis| self.along(axis, offset).is_err_and(|end| self.ends[axis][end] == Boundary::Free))
+            (0..3).any(|axis| {
+                self.along(axis, offset)
+                    .is_err_and(|end| self.ends[axis][end] == Boundary::Free)
+            })
         };
         let exists = self.interior
-            || (offsets.iter().any(|&offset| self.neighbour(offset).is_ok()) && !offsets.iter().any(crosses_free_end));
+            || (offsets.iter().any(|&offset| self.neighbour(offset).is_ok())
+                && !offsets.iter().any(crosses_free_end));
         u8::from(exists).into()
     }
 }

@@ -20,13 +20,22 @@ pub(super) struct Clocks<T> {
 
 impl<T: Real> Clocks<T> {
     pub fn alike(grid: Grid<T>) -> Self {
-        Self { origin: [grid.origin; _], h: [grid.h; _], taken: [0.0; _], first: None }
+        Self {
+            origin: [grid.origin; _],
+            h: [grid.h; _],
+            taken: [0.0; _],
+            first: None,
+        }
     }
 
     /// The time at which a lane begins this step.
     #[inline(always)]
     pub fn start(&self, lane: usize, step: f64) -> T {
-        Grid { origin: self.origin[lane], h: self.h[lane] }.time_after(self.taken[lane] + step)
+        Grid {
+            origin: self.origin[lane],
+            h: self.h[lane],
+        }
+        .time_after(self.taken[lane] + step)
     }
 }
 
@@ -50,7 +59,11 @@ pub(super) struct Stages<T> {
 
 impl<T: Real> Stages<T> {
     pub fn new() -> Self {
-        Self { are_first: false, lead: None, list: Vec::new() }
+        Self {
+            are_first: false,
+            lead: None,
+            list: Vec::new(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -63,9 +76,19 @@ impl<T: Real> Stages<T> {
     }
 
     /// Starts afresh. Whenever there would be more than `most` kicks, `flush` gets the earlier ones.
-    pub fn recorder<'a>(&'a mut self, are_first: bool, most: usize, flush: &'a mut dyn FnMut(&Self)) -> impl Flows {
+    pub fn recorder<'a>(
+        &'a mut self,
+        are_first: bool,
+        most: usize,
+        flush: &'a mut dyn FnMut(&Self),
+    ) -> impl Flows {
         self.clear(are_first);
-        Recorder { stages: self, most, step: 0.0, flush }
+        Recorder {
+            stages: self,
+            most,
+            step: 0.0,
+            flush,
+        }
     }
 }
 
@@ -92,6 +115,11 @@ impl<T: Real> Flows for Recorder<'_, T> {
             (self.flush)(self.stages);
             self.stages.clear(false);
         }
-        self.stages.list.push(Stage { kick: b.duration(T::ONE), drift: None, step: self.step, elapsed: b.fraction() });
+        self.stages.list.push(Stage {
+            kick: b.duration(T::ONE),
+            drift: None,
+            step: self.step,
+            elapsed: b.fraction(),
+        });
     }
 }

@@ -16,8 +16,8 @@ use super::sweep::Cone;
 use super::tiling::Tiling;
 use super::transfer::copy;
 use crate::number::Real;
-use crate::threads::for_each;
 use crate::system::Phase;
+use crate::threads::for_each;
 
 /// What one thread works in.
 pub(super) struct Tile<T> {
@@ -31,7 +31,12 @@ pub(super) struct Tile<T> {
 
 impl<T: Real> Tile<T> {
     pub fn new(tiling: &Tiling, company: Company) -> Self {
-        Self { block: Block::new(tiling.tile, company, tiling.slots), edges: Default::default(), heads: Vec::new(), row: vec![T::ZERO; tiling.tile.shape[2]] }
+        Self {
+            block: Block::new(tiling.tile, company, tiling.slots),
+            edges: Default::default(),
+            heads: Vec::new(),
+            row: vec![T::ZERO; tiling.tile.shape[2]],
+        }
     }
 
     pub fn suits(&self, tiling: &Tiling, company: Company) -> bool {
@@ -49,13 +54,38 @@ pub(super) struct Pass<'a, T> {
 }
 
 impl<T: Real> Pass<'_, T> {
-    pub fn run(self, tiles: &mut [Tile<T>], open: &mut Phase<&mut [T]>, shown: Option<&mut Phase<&mut [T]>>) {
+    pub fn run(
+        self,
+        tiles: &mut [Tile<T>],
+        open: &mut Phase<&mut [T]>,
+        shown: Option<&mut Phase<&mut [T]>>,
+    ) {
         let variables = self.tiling.whole.variables;
         let (names, open): (Vec<_>, Vec<_>) = columns(open, variables).unzip();
-        let shown = shown.into_iter().flat_map(|shown| columns(shown, variables)).map(|(_, values)| values).collect();
-        for_each(tiles, &|thread, tile| self.copy_edges(thread, &open, &mut tile.edges));
-        let parts = tiles.iter_mut().zip(self.divide(open)).zip(self.divide(shown));
-        let mut shares: Vec<_> = parts.map(|((tile, open), shown)| Share { pass: self, tile, names: &names, open, shown, sites: 0..0, strip: 0..0, first: 0 }).collect();
+        let shown = shown
+            .into_iter()
+            .flat_map(|shown| columns(shown, variables))
+            .map(|(_, values)| values)
+            .collect();
+        for_each(tiles, &|thread, tile| {
+            self.copy_edges(thread, &open, &mut tile.edges)
+        });
+        let parts = tiles
+            .iter_mut()
+            .zip(self.divide(open))
+            .zip(self.divide(shown));
+        let mut shares: Vec<_> = parts
+            .map(|((tile, open), shown)| Share {
+                pass: self,
+                tile,
+                names: &names,
+                open,
+                shown,
+                sites: 0..0,
+                strip: 0..0,
+                first: 0,
+            })
+            .collect();
         for_each(&mut shares, &|thread, share| share.run(thread));
     }
 
@@ -67,12 +97,23 @@ impl<T: Real> Pass<'_, T> {
 
     fn copy_edges(&self, thread: usize, columns: &[&mut [T]], edges: &mut [Vec<T>; 2]) {
         let (tiling, sites) = (self.tiling, self.sites(thread));
-        let (len, edge, [end, _]) = (tiling.run_len(), tiling.halo * tiling.unit(), tiling.whole.ends[tiling.axis]);
+        let (len, edge, [end, _]) = (
+            tiling.run_len(),
+            tiling.halo * tiling.unit(),
+            tiling.whole.ends[tiling.axis],
+        );
         let starts = [(sites.start + len - edge) % len, sites.end % len];
-        for ((edges, start), wraps) in edges.iter_mut().zip(starts).zip([sites.start == 0, sites.end == len]) {
+        for ((edges, start), wraps) in edges
+            .iter_mut()
+            .zip(starts)
+            .zip([sites.start == 0, sites.end == len])
+        {
             edges.clear();
             edges.reserve_exact(columns.len() * columns[0].len() / len * edge);
-            columns.iter().flat_map(|values| values.chunks(len)).for_each(|run| edges.extend_from_slice(&run[start..][..edge]));
+            columns
+                .iter()
+                .flat_map(|values| values.chunks(len))
+                .for_each(|run| edges.extend_from_slice(&run[start..][..edge]));
             if wraps && end == Boundary::Antiperiodic {
                 negate(edges);
             }
@@ -81,9 +122,16 @@ impl<T: Real> Pass<'_, T> {
 
     /// For each thread, its part of each run of each column.
     fn divide<'a>(&self, columns: Vec<&'a mut [T]>) -> Vec<Vec<&'a mut [T]>> {
-        let mut shares: Vec<_> = (0..self.tiling.threads).map(|thread| (self.sites(thread).len(), Vec::new())).collect();
-        for mut run in columns.into_iter().flat_map(|values| values.chunks_mut(self.tiling.run_len())) {
-            shares.iter_mut().for_each(|(len, parts)| parts.extend(run.split_off_mut(..*len)));
+        let mut shares: Vec<_> = (0..self.tiling.threads)
+            .map(|thread| (self.sites(thread).len(), Vec::new()))
+            .collect();
+        for mut run in columns
+            .into_iter()
+            .flat_map(|values| values.chunks_mut(self.tiling.run_len()))
+        {
+            shares
+                .iter_mut()
+                .for_each(|(len, parts)| parts.extend(run.split_off_mut(..*len)));
         }
         shares.into_iter().map(|(_, parts)| parts).collect()
     }
@@ -104,8 +152,25 @@ struct Share<'a, T> {
 
 impl<T: Real> Share<'_, T> {
     fn run(&mut self, thread: usize) {
-        let (Pass { tiling, motion, stages, closing }, sites) = (self.pass, self.pass.sites(thread));
-        let (Tiling { whole, tile, axis, halo, .. }, unit) = (*tiling, tiling.unit().cast_signed());
+        let (
+            Pass {
+                tiling,
+                motion,
+                stages,
+                closing,
+            },
+            sites,
+        ) = (self.pass, self.pass.sites(thread));
+        let (
+            Tiling {
+                whole,
+                tile,
+                axis,
+                halo,
+                ..
+            },
+            unit,
+        ) = (*tiling, tiling.unit().cast_signed());
         self.sites = sites.start.cast_signed()..sites.end.cast_signed();
         self.tile.block.load_constants(motion.parameters);
         for strip in tiling.share(thread) {
@@ -116,28 +181,49 @@ impl<T: Real> Share<'_, T> {
                 first = first.clamp(0, (whole.shape[axis] - tile.shape[axis]).cast_signed());
             }
             (self.strip, self.first) = (start * unit..end * unit, first * unit);
-            let rows = if axis == 1 { (start - first).cast_unsigned()..(end - first).cast_unsigned() } else { 0..tile.shape[1] };
+            let rows = if axis == 1 {
+                (start - first).cast_unsigned()..(end - first).cast_unsigned()
+            } else {
+                0..tile.shape[1]
+            };
             let kicks = stages.list.len() + closing.map_or(0, |closing| closing.list.len());
             if tiling.slots.is_none() {
                 self.tile.block.load_walls();
-                self.advance(&Cone { rows, kicks, front: None });
+                self.advance(&Cone {
+                    rows,
+                    kicks,
+                    front: None,
+                });
                 continue;
             }
-            let (wraps, [planes, reach, lag]) = (whole.ends[0][0].wraps(), [whole.shape[0], whole.reach[0], kicks * whole.reach[0]].map(usize::cast_signed));
+            let (wraps, [planes, reach, lag]) = (
+                whole.ends[0][0].wraps(),
+                [whole.shape[0], whole.reach[0], kicks * whole.reach[0]].map(usize::cast_signed),
+            );
             self.tile.heads.clear();
             for front in if wraps { -lag } else { -reach }..planes + lag {
                 if !wraps && !(0..planes).contains(&front) && front < planes + reach {
                     self.tile.block.load_wall(front);
                 }
-                self.advance(&Cone { rows: rows.clone(), kicks, front: Some(front) });
+                self.advance(&Cone {
+                    rows: rows.clone(),
+                    kicks,
+                    front: Some(front),
+                });
             }
         }
     }
 
     /// Loads, moves and stores the planes that are due.
     fn advance(&mut self, cone: &Cone) {
-        let Pass { motion, stages, closing, .. } = self.pass;
-        cone.planes(&self.tile.block, 0).for_each(|plane| self.load(plane, cone));
+        let Pass {
+            motion,
+            stages,
+            closing,
+            ..
+        } = self.pass;
+        cone.planes(&self.tile.block, 0)
+            .for_each(|plane| self.load(plane, cone));
         let turn = motion.sweep(&mut self.tile.block, stages, cone, 0);
         self.store(cone, turn, false);
         if let Some(closing) = closing {
@@ -149,26 +235,58 @@ impl<T: Real> Share<'_, T> {
     /// The run that a row of the block comes from, and the place of its first site.
     fn locate(&self, plane: usize, row: usize) -> (usize, isize) {
         match self.pass.tiling {
-            Tiling { axis: 1, tile, .. } => (plane, self.first + (row * tile.shape[2]).cast_signed()),
+            Tiling { axis: 1, tile, .. } => {
+                (plane, self.first + (row * tile.shape[2]).cast_signed())
+            }
             Tiling { tile, .. } => (plane * tile.shape[1] + row, self.first),
         }
     }
 
     fn load(&mut self, plane: isize, cone: &Cone) {
-        let (tiling @ Tiling { whole, .. }, rows) = (self.pass.tiling, cone.rows(&self.tile.block, 0));
-        let Ok(image) = resolve(plane, whole.shape[0], whole.ends[0]) else { return };
-        let (len, edge, runs) = (tiling.run_len(), tiling.halo * tiling.unit(), self.open.len() / self.names.len());
-        let is_head = cone.front.is_some() && whole.ends[0][0].wraps() && (0..(cone.kicks * whole.reach[0]).cast_signed()).contains(&plane);
+        let (tiling @ Tiling { whole, .. }, rows) =
+            (self.pass.tiling, cone.rows(&self.tile.block, 0));
+        let Ok(image) = resolve(plane, whole.shape[0], whole.ends[0]) else {
+            return;
+        };
+        let (len, edge, runs) = (
+            tiling.run_len(),
+            tiling.halo * tiling.unit(),
+            self.open.len() / self.names.len(),
+        );
+        let is_head = cone.front.is_some()
+            && whole.ends[0][0].wraps()
+            && (0..(cone.kicks * whole.reach[0]).cast_signed()).contains(&plane);
         for (index, &column) in self.names.iter().enumerate() {
             for row in rows.clone() {
-                let ((run, place), Tile { block, edges: [before, after], heads, row: buffer }) = (self.locate(image.index, row), &mut *self.tile);
+                let (
+                    (run, place),
+                    Tile {
+                        block,
+                        edges: [before, after],
+                        heads,
+                        row: buffer,
+                    },
+                ) = (self.locate(image.index, row), &mut *self.tile);
                 let run = index * runs + run;
                 let sources = if plane >= whole.shape[0].cast_signed() {
-                    let number = (image.index * self.names.len() + index) * rows.len() + row - rows.start;
-                    [(&heads[number * buffer.len()..][..buffer.len()], place), (&[], 0), (&[], 0)]
+                    let number =
+                        (image.index * self.names.len() + index) * rows.len() + row - rows.start;
+                    [
+                        (&heads[number * buffer.len()..][..buffer.len()], place),
+                        (&[], 0),
+                        (&[], 0),
+                    ]
                 } else {
-                    let untouched = &self.open[run][(self.strip.start - self.sites.start).cast_unsigned()..];
-                    [(untouched, self.strip.start), (&before[run * edge..][..edge], self.strip.start - edge.cast_signed()), (&after[run * edge..][..edge], self.sites.end)]
+                    let untouched =
+                        &self.open[run][(self.strip.start - self.sites.start).cast_unsigned()..];
+                    [
+                        (untouched, self.strip.start),
+                        (
+                            &before[run * edge..][..edge],
+                            self.strip.start - edge.cast_signed(),
+                        ),
+                        (&after[run * edge..][..edge], self.sites.end),
+                    ]
                 };
                 let values = assemble(buffer, place, sources, image.is_negated);
                 block.load_row(column, plane, row, values);
@@ -180,30 +298,60 @@ impl<T: Real> Share<'_, T> {
         for which in 0..whole.site_constants {
             for row in rows.clone() {
                 let (run, place) = self.locate(image.index, row);
-                let run = &whole.site_constant(self.pass.motion.parameters, which)[run * len..][..len];
-                let values = assemble(&mut self.tile.row, place, [0, -1, 1].map(|turns| (run, turns * len.cast_signed())), false);
-                self.tile.block.load_row(Column::SiteConstant(which), plane, row, values);
+                let run =
+                    &whole.site_constant(self.pass.motion.parameters, which)[run * len..][..len];
+                let values = assemble(
+                    &mut self.tile.row,
+                    place,
+                    [0, -1, 1].map(|turns| (run, turns * len.cast_signed())),
+                    false,
+                );
+                self.tile
+                    .block
+                    .load_row(Column::SiteConstant(which), plane, row, values);
             }
         }
     }
 
     fn store(&mut self, cone: &Cone, turn: usize, is_shown: bool) {
         let (tiling, due) = (self.pass.tiling, cone.planes(&self.tile.block, turn));
-        let (edge, runs) = (tiling.halo * tiling.unit(), self.open.len() / self.names.len());
-        let (has_moved, end) = (is_shown || !self.pass.stages.is_empty(), (self.strip.end - self.sites.start).cast_unsigned());
+        let (edge, runs) = (
+            tiling.halo * tiling.unit(),
+            self.open.len() / self.names.len(),
+        );
+        let (has_moved, end) = (
+            is_shown || !self.pass.stages.is_empty(),
+            (self.strip.end - self.sites.start).cast_unsigned(),
+        );
         for plane in due.start.max(0)..due.end.min(tiling.whole.shape[0].cast_signed()) {
             for (index, &column) in self.names.iter().enumerate() {
                 for row in cone.rows.clone() {
-                    let ((run, place), Tile { block, edges: [before, _], row: buffer, .. }) = (self.locate(plane.cast_unsigned(), row), &mut *self.tile);
+                    let (
+                        (run, place),
+                        Tile {
+                            block,
+                            edges: [before, _],
+                            row: buffer,
+                            ..
+                        },
+                    ) = (self.locate(plane.cast_unsigned(), row), &mut *self.tile);
                     let run = index * runs + run;
-                    let target = if is_shown { &mut self.shown[run] } else { &mut self.open[run] };
+                    let target = if is_shown {
+                        &mut self.shown[run]
+                    } else {
+                        &mut self.open[run]
+                    };
                     let is_first_of_run = tiling.axis == 2 || row == cone.rows.start;
                     if !is_shown && is_first_of_run && self.strip.end < self.sites.end {
                         before[run * edge..][..edge].copy_from_slice(&target[end - edge..end]);
                     }
                     if has_moved {
-                        let target = &mut target[(self.strip.start - self.sites.start).cast_unsigned()..end];
-                        copy_overlap((target, self.strip.start), (block.row(column, turn, plane, row, buffer), place));
+                        let target =
+                            &mut target[(self.strip.start - self.sites.start).cast_unsigned()..end];
+                        copy_overlap(
+                            (target, self.strip.start),
+                            (block.row(column, turn, plane, row, buffer), place),
+                        );
                     }
                 }
             }
@@ -213,7 +361,10 @@ impl<T: Real> Share<'_, T> {
 
 /// Copies what two lists have in common. Each comes with the place of its first entry.
 fn copy_overlap<T: Real>((target, to): (&mut [T], isize), (source, from): (&[T], isize)) {
-    let (start, end) = (to.max(from), (to + target.len().cast_signed()).min(from + source.len().cast_signed()));
+    let (start, end) = (
+        to.max(from),
+        (to + target.len().cast_signed()).min(from + source.len().cast_signed()),
+    );
     if start < end {
         let within = |first: isize| (start - first).cast_unsigned()..(end - first).cast_unsigned();
         copy(&source[within(from)], &mut target[within(to)]);
@@ -222,12 +373,23 @@ fn copy_overlap<T: Real>((target, to): (&mut [T], isize), (source, from): (&[T],
 
 /// As many values as `buffer` holds, from `place` on. What no source has lies beyond the halo, and may be
 /// anything.
-fn assemble<'a, 'b: 'a, T: Real>(buffer: &'a mut [T], place: isize, sources: [(&'b [T], isize); 3], is_negated: bool) -> &'a [T] {
+fn assemble<'a, 'b: 'a, T: Real>(
+    buffer: &'a mut [T],
+    place: isize,
+    sources: [(&'b [T], isize); 3],
+    is_negated: bool,
+) -> &'a [T] {
     let (main, from) = sources[0];
-    if let Some(values) = usize::try_from(place - from).ok().and_then(|start| main.get(start..start + buffer.len())).filter(|_| !is_negated) {
+    if let Some(values) = usize::try_from(place - from)
+        .ok()
+        .and_then(|start| main.get(start..start + buffer.len()))
+        .filter(|_| !is_negated)
+    {
         return values;
     }
-    sources.into_iter().for_each(|source| copy_overlap((buffer, place), source));
+    sources
+        .into_iter()
+        .for_each(|source| copy_overlap((buffer, place), source));
     if is_negated {
         negate(buffer);
     }

@@ -1,54 +1,13 @@
-//! The vectorised loops over a block.
+//! The order in which stages reach the planes of a block.
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use super::Stencil;
 use super::block::{Block, Sections, refresh};
-use super::layout::{LINES, Layout};
-use super::stages::{Clocks, Line, Stage, Stages};
-use super::{List, Stencil};
-use crate::number::{Job, Number, Real, add_compensated, on_wide, per_line, unrolled};
-use crate::system::derived::Table;
-
-/// A vector's worth of sites, and everything within their reach.
-#[derive(Clone, Copy)]
-pub struct Window<'a, V: Number> {
-    /// The compiler must not know its value.
-    one: V,
-    /// The rows of `Stencil::TAPS`. They begin `reach` before those of the site constants.
-    taps: &'a [&'a [V::Element]],
-    site_constants: &'a [&'a [V::Element]],
-    at: usize,
-    reach: usize,
-    /// The distance between neighbours in a row.
-    spacing: usize,
-}
-
-impl<V: Number> Window<'_, V> {
-    /// Any number of the kind in use.
-    #[inline(always)]
-    pub fn like(&self) -> V {
-        self.one
-    }
-
-    /// `a + b`, with the same bits, on the pipes that multiply. A stencil has too many sums for the others.
-    #[inline(always)]
-    pub fn sum(&self, a: V, b: V) -> V {
-        if V::LANES > 1 { b.fma(self.one, a) } else { a + b }
-    }
-
-    /// The value in a tap's row, so many sites along.
-    #[inline(always)]
-    pub fn value(&self, tap: usize, along: isize) -> V {
-        self.one.load(&self.taps[tap][(self.reach + self.at).wrapping_add_signed(along * self.spacing.cast_signed())..])
-    }
-
-    /// One site constant of each site.
-    #[inline(always)]
-    pub fn site_constant(&self, which: usize) -> V {
-        self.one.load(&self.site_constants[which][self.at..])
-    }
-}
+use super::patch::Patch;
+use super::stages::{Clocks, Stages};
+use crate::number::{Job, Number, Real, on_wide};
 
 /// The part of a block that the results depend on. It shrinks by the reach with each kick.
 #[derive(Clone)]
@@ -66,9 +25,19 @@ impl Cone {
     /// The planes that are due for this many `kicks`.
     #[inline(always)]
     pub fn planes<T>(&self, block: &Block<T>, kicks: usize) -> Range<isize> {
-        let (planes, reach) = (block.geometry.shape[0].cast_signed(), block.geometry.reach[0]);
-        let Some(front) = self.front else { return 0..planes };
-        let beyond = if block.geometry.ends[0][0].wraps() { (self.kicks - kicks) * reach } else { 0 }.cast_signed();
+        let (planes, reach) = (
+            block.geometry.shape[0].cast_signed(),
+            block.geometry.reach[0],
+        );
+        let Some(front) = self.front else {
+            return 0..planes;
+        };
+        let beyond = if block.geometry.ends[0][0].wraps() {
+            (self.kicks - kicks) * reach
+        } else {
+            0
+        }
+        .cast_signed();
         let plane = front - (kicks * reach).cast_signed();
         plane.max(-beyond)..(plane + 1).min(planes + beyond)
     }
@@ -94,11 +63,28 @@ pub(super) type Sweeper<T> = fn(&mut Block<T>, Wave<'_, T>);
 
 /// With `COPIES` a line holds different copies. With `CARRY` sums are compensated, and with `TANGENT`
 /// there are deviation vectors.
-pub(super) fn sweeper<S: Stencil, T: Real, const COPIES: bool, const CARRY: bool, const TANGENT: bool>() -> Sweeper<T> {
-    fn sweep<S: Stencil, T: Real, const SPACED: bool, const CARRY: bool, const TANGENT: bool>(block: &mut Block<T>, wave: Wave<'_, T>) {
-        on_wide(Sweep::<S, T, SPACED, CARRY, TANGENT> { block, wave, system: PhantomData });
+pub(super) fn sweeper<
+    S: Stencil,
+    T: Real,
+    const COPIES: bool,
+    const CARRY: bool,
+    const TANGENT: bool,
+>() -> Sweeper<T> {
+    fn sweep<S: Stencil, T: Real, const SPACED: bool, const CARRY: bool, const TANGENT: bool>(
+        block: &mut Block<T>,
+        wave: Wave<'_, T>,
+    ) {
+        on_wide(Sweep::<S, T, SPACED, CARRY, TANGENT> {
+            block,
+            wave,
+            system: PhantomData,
+        });
     }
-    if const { COPIES || S::CHAIN } { sweep::<S, T, true, CARRY, TANGENT> } else { sweep::<S, T, false, CARRY, TANGENT> }
+    if const { COPIES || S::CHAIN } {
+        sweep::<S, T, true, CARRY, TANGENT>
+    } else {
+        sweep::<S, T, false, CARRY, TANGENT>
+    }
 }
 
 /// With `SPACED`, the neighbours in a row are whole lines apart.
@@ -108,250 +94,88 @@ struct Sweep<'a, S, T, const SPACED: bool, const CARRY: bool, const TANGENT: boo
     system: PhantomData<S>,
 }
 
-impl<S: Stencil, T: Real, const SPACED: bool, const CARRY: bool, const TANGENT: bool> Job<T> for Sweep<'_, S, T, SPACED, CARRY, TANGENT> {
+impl<S: Stencil, T: Real, const SPACED: bool, const CARRY: bool, const TANGENT: bool> Job<T>
+    for Sweep<'_, S, T, SPACED, CARRY, TANGENT>
+{
     type Output = ();
 
     #[inline(always)]
     fn run<V: Number<Element = T>>(self, like: V) {
-        let Self { block, wave: Wave { stages, clocks, cone, turn }, .. } = self;
+        let Self {
+            block,
+            wave:
+                Wave {
+                    stages,
+                    clocks,
+                    cone,
+                    turn,
+                },
+            ..
+        } = self;
         let mut first = clocks.first.as_ref().filter(|_| stages.are_first);
-        let layers = if TANGENT { 1 + block.company.deviations } else { 1 };
+        let layers = if TANGENT {
+            1 + block.company.deviations
+        } else {
+            1
+        };
         // Before the first kick come the leading drift, if any, and the ghosts of what was loaded.
         for done in 0..=stages.list.len() {
-            let (kicks, stage) = (turn + done, done.checked_sub(1).map(|index| &stages.list[index]));
-            let weights = if stage.is_some() || stages.lead.is_some() { first.take() } else { None };
-            let (planes, rows) = if S::CHAIN { (0..1, 0..1) } else { (cone.planes(block, kicks), cone.rows(block, kicks)) };
+            let (kicks, stage) = (
+                turn + done,
+                done.checked_sub(1).map(|index| &stages.list[index]),
+            );
+            let weights = if stage.is_some() || stages.lead.is_some() {
+                first.take()
+            } else {
+                None
+            };
+            let (planes, rows) = if S::CHAIN {
+                (0..1, 0..1)
+            } else {
+                (cone.planes(block, kicks), cone.rows(block, kicks))
+            };
             for plane in planes {
-                let (slots, slot, is_turned) = if S::CHAIN { (1, 0, false) } else { (block.slots, block.slot(plane), block.geometry.is_turned) };
+                let (slots, slot, is_turned) = if S::CHAIN {
+                    (1, 0, false)
+                } else {
+                    (block.slots, block.slot(plane), block.geometry.is_turned)
+                };
                 for layer in 0..layers {
                     let sections = block.sections(kicks + usize::from(stage.is_some()));
-                    let mut patch = Patch::<S, V, SPACED> { like, sections, rows: rows.clone(), slots, slot, is_turned, layer, clocks, weights, system: PhantomData };
+                    let mut patch = Patch::<S, V, SPACED> {
+                        like,
+                        sections,
+                        rows: rows.clone(),
+                        slots,
+                        slot,
+                        is_turned,
+                        layer,
+                        clocks,
+                        weights,
+                        system: PhantomData,
+                    };
                     match (stage, stages.lead) {
-                        (Some(stage), _) if const { TANGENT } && layer > 0 => patch.kick_and_drift::<false, TANGENT>(stage),
+                        (Some(stage), _) if const { TANGENT } && layer > 0 => {
+                            patch.kick_and_drift::<false, TANGENT>(stage)
+                        }
                         (Some(stage), _) => patch.kick_and_drift::<CARRY, false>(stage),
                         (None, Some(lead)) => patch.drift(lead, CARRY && layer == 0),
                         (None, None) => {}
                     }
-                    let (starts, Sections { q, next_q, layout, .. }) = (patch.plane_starts(), patch.sections);
+                    let (
+                        starts,
+                        Sections {
+                            q, next_q, layout, ..
+                        },
+                    ) = (patch.plane_starts(), patch.sections);
                     let moved = if stage.is_some() { next_q } else { q };
                     for &start in starts.as_ref() {
                         refresh(like, layout, &mut moved[start..]);
                     }
                 }
             }
-            if const { S::REACH[0] > 0 } && cone.front.is_none() {
+            if const { !S::CHAIN } && cone.front.is_none() {
                 block.wrap_planes(kicks);
-            }
-        }
-    }
-}
-
-/// Some rows of one plane, of the lattice itself (`layer` 0) or of a deviation vector.
-struct Patch<'a, S, V: Number, const SPACED: bool> {
-    like: V,
-    sections: Sections<'a, V::Element>,
-    rows: Range<usize>,
-    slots: usize,
-    slot: usize,
-    is_turned: bool,
-    layer: usize,
-    clocks: &'a Clocks<V::Element>,
-    /// The coefficient of the flow in each lane, if they differ.
-    weights: Option<&'a Line<V::Element>>,
-    system: PhantomData<S>,
-}
-
-/// The same part of each column.
-#[inline(always)]
-fn parts_mut<'a, T: 'a, L: List<&'a mut [T]>>(mut columns: &'a mut [T], column_len: usize, start: usize, len: usize) -> L {
-    L::from_fn(#[inline(always)] |_| {
-        let column;
-        (column, columns) = std::mem::take(&mut columns).split_at_mut(column_len);
-        &mut column[start..][..len]
-    })
-}
-
-/// The same part of each row. Rows of one length share their bounds checks.
-#[inline(always)]
-fn parts<'a, T: 'a, L: List<&'a [T]>>(rows: &L, start: usize, len: usize) -> L {
-    L::from_fn(#[inline(always)] |index| &rows.as_ref()[index][start..][..len])
-}
-
-#[inline(always)]
-fn reborrowed<'a, 'b: 'a, T: 'b, L: List<&'a mut [T]>>(rows: &'a mut impl List<&'b mut [T]>, start: usize, len: usize) -> L {
-    let mut rows = rows.as_mut().iter_mut();
-    L::from_fn(#[inline(always)] |_| &mut rows.next().expect("the lists are alike")[start..][..len])
-}
-
-/// Adds `increment` to `sum`, with the carry that `carries` begins with.
-#[inline(always)]
-fn add_with_carry<V: Number>(sum: &mut V, carries: &mut [V::Element], increment: V) {
-    let mut carry = sum.load(carries);
-    add_compensated(sum, &mut carry, increment);
-    carry.store(carries);
-}
-
-#[expect(clippy::needless_range_loop, reason = "indexing is the least work to unroll")]
-impl<S: Stencil, V: Number<Element = T>, T: Real, const SPACED: bool> Patch<'_, S, V, SPACED> {
-    const SPACING: usize = if SPACED { per_line::<T>() } else { 1 };
-    const REACH: usize = S::REACH[2] * Self::SPACING;
-    /// The vectors that are taken together, the entries that they span, and the distance to the next such group.
-    const VECTORS: usize = if SPACED { LINES } else { 1 };
-    const SPAN: usize = (Self::VECTORS - 1) * Self::SPACING + V::LANES;
-    const ADVANCE: usize = if SPACED { LINES * Self::SPACING } else { V::LANES };
-    /// The passes that a vector needs to cover the lanes that differ.
-    const PASSES: usize = if SPACED { Self::SPACING / V::LANES } else { 1 };
-
-    /// The place of this plane for each variable.
-    #[inline(always)]
-    fn plane_starts(&self) -> S::PerVariable<usize> {
-        List::from_fn(|variable| ((self.layer * S::VARIABLES + variable) * self.slots + self.slot) * self.sections.layout.plane_len)
-    }
-
-    /// The place of the first site in a plane, and the entries from there to the end of the last row.
-    #[inline(always)]
-    fn extent(&self, lane: usize) -> [usize; 2] {
-        let layout = self.sections.layout;
-        let len = (self.rows.len() - 1) * layout.row_stride + layout.row_len - Self::ADVANCE + Self::SPAN;
-        [layout.margin + self.rows.start * layout.row_stride + lane, len]
-    }
-
-    #[inline(always)]
-    fn constants(&self, lane: usize) -> S::Constants<V> {
-        let mut constants = S::Constants::filled(self.like);
-        let lines = &self.sections.constants[..constants.as_ref().len()];
-        for (constant, line) in constants.as_mut().iter_mut().zip(lines) {
-            *constant = self.like.load(&line[lane..]);
-        }
-        constants
-    }
-
-    #[inline(always)]
-    fn first_duration(&self, weight: T, lane: usize) -> V {
-        let weight = match self.weights {
-            Some(weights) => self.like.load(&weights[lane..]),
-            None => self.like.splat(weight),
-        };
-        weight * self.like.load(&self.clocks.h[lane..])
-    }
-
-    #[inline(always)]
-    fn time(&self, stage: &Stage<T>, lane: usize, h: V) -> V {
-        let mut starts: Line<T> = [T::ZERO; _];
-        for offset in 0..if S::IS_DRIVEN { V::LANES } else { 0 } {
-            starts[offset] = self.clocks.start(lane + offset, stage.step);
-        }
-        h.splat(stage.elapsed).fma(h, h.load(&starts))
-    }
-
-    /// The rows that a kick reads, over an extent.
-    #[inline(always)]
-    fn taps<'q>(q: &'q [T], layout: &Layout<T>, (slots, slot, is_turned): (usize, usize, bool), layer: usize, [first, len]: [usize; 2]) -> S::PerTap<&'q [T]> {
-        List::from_fn(#[inline(always)] |tap| {
-            let (variable, [i, j]) = S::TAPS[tap];
-            let (i, j) = if is_turned { (j, i) } else { (i, j) };
-            let ahead = (slot + slots).wrapping_add_signed(i);
-            let slot = ahead - slots * (usize::from(ahead >= slots) + usize::from(ahead >= 2 * slots));
-            let start = ((layer * S::VARIABLES + variable) * slots + slot) * layout.plane_len + first - Self::REACH;
-            &q[start.wrapping_add_signed(j * layout.row_stride.cast_signed())..][..len + 2 * Self::REACH]
-        })
-    }
-
-    /// A drift alone, in place.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn drift(&mut self, weight: T, has_carries: bool) {
-        let (like, layout, starts) = (self.like, self.sections.layout, self.plane_starts());
-        for lane in (0..Self::PASSES).map(|pass| pass * V::LANES) {
-            let (k, duration, [first, len]) = (self.constants(lane), self.first_duration(weight, lane), self.extent(lane));
-            let Sections { q, p, carries: [carries, _], site_constants, .. } = &mut self.sections;
-            let site_constants = S::PerSiteConstant::from_fn(|which| &site_constants[(which * self.slots + self.slot) * layout.plane_len + first..][..len]);
-            for variable in 0..S::VARIABLES {
-                let start = starts.as_ref()[variable] + first;
-                let (q, p) = (&mut q[start..][..len], &p[start..][..len]);
-                for at in (0..len).step_by(Self::SPACING.max(V::LANES)) {
-                    let window = Window { one: like, taps: &[], site_constants: site_constants.as_ref(), at, reach: 0, spacing: 0 };
-                    let (factor, p) = (duration * S::inverse_masses(&k, &window).as_ref()[variable], like.load(&p[at..]));
-                    let mut position = like.load(&q[at..]);
-                    if has_carries {
-                        add_with_carry(&mut position, &mut carries[start + at..], factor * p);
-                    } else {
-                        position = factor.fma(p, position);
-                    }
-                    position.store(&mut q[at..]);
-                }
-            }
-        }
-    }
-
-    /// With `CARRY` sums are compensated. With `TANGENT` the kick is the linearised one.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn kick_and_drift<const CARRY: bool, const TANGENT: bool>(&mut self, stage: &Stage<T>) {
-        let (like, layout, slots, slot) = (self.like, self.sections.layout, self.slots, self.slot);
-        let (place, one) = ((slots, slot, self.is_turned), like.splat(std::hint::black_box(T::ONE)));
-        let (column_len, zero) = (slots * layout.plane_len, like.constant(0.0, 0.0));
-        for lane in (0..Self::PASSES).map(|pass| pass * V::LANES) {
-            let (k, h, [first, len]) = (self.constants(lane), like.load(&self.clocks.h[lane..]), self.extent(lane));
-            let (kick, drift, time) = (self.first_duration(stage.kick, lane), h.splat(stage.drift.unwrap_or(T::ZERO)) * h, self.time(stage, lane, h));
-            let Sections { q, next_q, p, carries: [carry_q, carry_p], site_constants, .. } = &mut self.sections;
-            let (taps, orbit) = (Self::taps(q, layout, place, self.layer, [first, len]), Self::taps(q, layout, place, if TANGENT { 0 } else { self.layer }, [first, len]));
-            let (own, layer) = (slot * layout.plane_len + first, self.layer * S::VARIABLES * column_len);
-            let site_constants = S::PerSiteConstant::from_fn(#[inline(always)] |which| &site_constants[which * column_len + own..][..len]);
-            let mut next_q: S::PerVariable<_> = parts_mut(&mut next_q[layer..], column_len, own, len);
-            let mut p: S::PerVariable<_> = parts_mut(&mut p[layer..], column_len, own, len);
-            let [column_len, own, carried] = if CARRY { [column_len, own, len] } else { [0; 3] };
-            let mut carry_q: S::PerVariable<_> = parts_mut(carry_q, column_len, own, carried);
-            let mut carry_p: S::PerVariable<_> = parts_mut(carry_p, column_len, own, carried);
-
-            let (groups, row_stride) = (layout.row_len / Self::ADVANCE, layout.row_stride);
-            let len = (groups - 1) * Self::ADVANCE + Self::SPAN;
-            for first in (0..self.rows.len()).map(|row| row * row_stride) {
-                let (taps, orbit, site_constants) = (parts(&taps, first, len + 2 * Self::REACH), parts(&orbit, first, len + 2 * Self::REACH), parts(&site_constants, first, len));
-                let [carried_from, carried] = if CARRY { [first, len] } else { [0; 2] };
-                let (mut next_q, mut p): (S::PerVariable<_>, S::PerVariable<_>) = (reborrowed(&mut next_q, first, len), reborrowed(&mut p, first, len));
-                let (mut carry_q, mut carry_p): (S::PerVariable<_>, S::PerVariable<_>) = (reborrowed(&mut carry_q, carried_from, carried), reborrowed(&mut carry_p, carried_from, carried));
-                for start in (0..groups).map(|group| group * Self::ADVANCE) {
-                    let span = Self::SPAN + 2 * Self::REACH;
-                    let (taps, orbit, site_constants) = (parts(&taps, start, span), parts(&orbit, start, span), parts(&site_constants, start, Self::SPAN));
-                    // Nothing is stored until all vectors are computed, so that they share loads and bonds.
-                    let mut results = S::PerVariable::filled([[like; 3]; LINES]);
-                    unrolled!(vector in [0 1 2 3] => if const { vector < Self::VECTORS } {
-                        let at = vector * Self::SPACING;
-                        let q = Window { one, taps: taps.as_ref(), site_constants: site_constants.as_ref(), at, reach: Self::REACH, spacing: Self::SPACING };
-                        let mut momenta = S::PerVariable::filled(zero);
-                        for variable in 0..S::VARIABLES {
-                            // The carry goes in where the momentum would, which saves Kahan's first addition.
-                            let from = if CARRY { &carry_p } else { &p };
-                            momenta.as_mut()[variable] = like.load(&from.as_ref()[variable][start..][..Self::SPAN][at..]);
-                        }
-                        let momenta = if const { TANGENT } {
-                            S::tangent_kick(&k, kick, time, &Window { taps: orbit.as_ref(), ..q }, &q, momenta)
-                        } else {
-                            S::kick(&k, kick, time, &q, momenta)
-                        };
-                        let inverse_masses = S::inverse_masses(&k, &q);
-                        for variable in 0..S::VARIABLES {
-                            results.as_mut()[variable][vector] = [q.value(variable, 0), momenta.as_ref()[variable], drift * inverse_masses.as_ref()[variable]];
-                        }
-                    });
-                    for variable in 0..S::VARIABLES {
-                        let (next_q, p) = (&mut next_q.as_mut()[variable][start..][..Self::SPAN], &mut p.as_mut()[variable][start..][..Self::SPAN]);
-                        for vector in 0..Self::VECTORS {
-                            let (at, [mut position, mut momentum, factor]) = (vector * Self::SPACING, results.as_ref()[variable][vector]);
-                            if const { CARRY } {
-                                let (owed, before) = (momentum, like.load(&p[at..]));
-                                momentum = before + owed;
-                                (owed - (momentum - before)).store(&mut carry_p.as_mut()[variable][start..][..Self::SPAN][at..]);
-                                if stage.drift.is_some() {
-                                    add_with_carry(&mut position, &mut carry_q.as_mut()[variable][start..][..Self::SPAN][at..], factor * momentum);
-                                }
-                            } else {
-                                position = factor.fma(momentum, position);
-                            }
-                            position.store(&mut next_q[at..]);
-                            momentum.store(&mut p[at..]);
-                        }
-                    }
-                }
             }
         }
     }

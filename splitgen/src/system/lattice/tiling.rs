@@ -12,7 +12,7 @@ use crate::threads;
 /// Below so many numbers in `q`, threads would only wait for each other.
 const FEWEST_PER_THREAD: usize = 1 << 15;
 
-/// A block of this size stays in the last-level cache. Threads share it, and gain more from strips.
+/// A block of this size stays in the last-level cache. Threads gain from strips sooner, and deviations later.
 const CACHED_BYTES: usize = 8 << 20;
 /// A strip's block stays within this fraction of the lattice, unless its halos would outweigh it.
 const SHARE_OF_MEMORY: usize = 12;
@@ -49,7 +49,10 @@ impl Tiling {
         };
         let bytes_per_site = company.sections(&geometry).iter().sum::<usize>() * size_of::<T>();
         let is_small = match geometry.packing {
-            Packing::Sites => geometry.sites() * bytes_per_site <= CACHED_BYTES / threads,
+            Packing::Sites => {
+                geometry.sites() * bytes_per_site
+                    <= CACHED_BYTES * (1 + company.deviations).min(2) / threads
+            }
             Packing::Pieces => geometry.sites() < 3 * CHAIN_WIDTH,
             Packing::Copies => true,
         };
@@ -58,23 +61,53 @@ impl Tiling {
         }
         let ([planes, rows, columns], [deep, ..]) = (geometry.shape, geometry.reach);
         let is_sheet = geometry.packing == Packing::Sites && planes == 1 && deep == 0;
-        let whole = if is_sheet && columns >= 256 { geometry.turned() } else { geometry };
-        let axis = if whole.is_turned || columns >= 64 * rows { 2 } else { 1 };
+        let whole = if is_sheet && columns >= 256 {
+            geometry.turned()
+        } else {
+            geometry
+        };
+        let axis = if whole.is_turned || columns >= 64 * rows {
+            2
+        } else {
+            1
+        };
         let (depth, narrowest) = match geometry.packing {
             Packing::Pieces => (CHAIN_DEPTH, CHAIN_WIDTH),
             _ if whole.is_turned => (SHEET_DEPTH, ROW_WIDTH),
             _ if is_sheet => (SHEET_DEPTH, 0),
-            _ => (CUBE_DEPTH.min(whole.shape[0].max(whole.shape[1]) / 20).max(4), 0),
+            _ => (
+                CUBE_DEPTH
+                    .min(whole.shape[0].max(whole.shape[1]) / 20)
+                    .max(4),
+                0,
+            ),
         };
         let kicks = (depth / whole.reach[0].max(whole.reach[axis]).max(1)).max(1);
         let [lag, halo] = [0, axis].map(|axis| (kicks + 1) * whole.reach[axis]);
         let slots = (whole.shape[0] > 3 * lag.max(1)).then_some(lag + whole.reach[0] + 1);
 
-        let (len, room) = (whole.shape[axis], CACHED_BYTES.min(whole.sites() * bytes_per_site / SHARE_OF_MEMORY));
-        let bytes_per_index = slots.unwrap_or(whole.shape[0]) * whole.shape[3 - axis] * bytes_per_site;
-        let width = if narrowest > 0 { narrowest } else { room / bytes_per_index }.max(4 * halo).max(2 * halo + 1);
-        let wanted = if len <= width + halo { 1 } else { len.div_ceil(width - 2 * halo) };
-        let strips = wanted.next_multiple_of(threads).min(len / (2 * halo + 1)).max(1);
+        let (len, room) = (
+            whole.shape[axis],
+            CACHED_BYTES.min(whole.sites() * bytes_per_site / SHARE_OF_MEMORY),
+        );
+        let bytes_per_index =
+            slots.unwrap_or(whole.shape[0]) * whole.shape[3 - axis] * bytes_per_site;
+        let width = if narrowest > 0 {
+            narrowest
+        } else {
+            room / bytes_per_index
+        }
+        .max(4 * halo)
+        .max(2 * halo + 1);
+        let wanted = if len <= width + halo {
+            1
+        } else {
+            len.div_ceil(width - 2 * halo)
+        };
+        let strips = wanted
+            .next_multiple_of(threads)
+            .min(len / (2 * halo + 1))
+            .max(1);
         let (mut tile, halo) = (whole, if strips > 1 { halo } else { 0 });
         if strips > 1 {
             tile.shape[axis] = len.div_ceil(strips) + 2 * halo;
@@ -85,7 +118,16 @@ impl Tiling {
                 tile.ends[axis] = [Boundary::Free; 2];
             }
         }
-        (strips > 1 || slots.is_some()).then_some(Self { whole, tile, axis, strips, halo, threads: threads.min(strips), kicks, slots })
+        (strips > 1 || slots.is_some()).then_some(Self {
+            whole,
+            tile,
+            axis,
+            strips,
+            halo,
+            threads: threads.min(strips),
+            kicks,
+            slots,
+        })
     }
 
     /// The first index of a strip along the cut axis.
@@ -100,7 +142,11 @@ impl Tiling {
 
     /// The sites for each index along the cut axis that lie together in memory.
     pub fn unit(&self) -> usize {
-        if self.axis == 1 { self.whole.shape[2] } else { 1 }
+        if self.axis == 1 {
+            self.whole.shape[2]
+        } else {
+            1
+        }
     }
 
     /// The sites of a *run*: a plane or a row, which has the whole cut axis in it.

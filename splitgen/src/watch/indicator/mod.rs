@@ -63,7 +63,9 @@ fn first_vectors<T: Real>(count: usize, len: usize) -> [Vec<T>; 2] {
     // Knuth's MMIX generator.
     let mut seed = 1_u64;
     let mut random = || {
-        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        seed = seed
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         T::from_f64((seed >> 40) as f64 / f64::from(1 << 23) - 1.0)
     };
     let (mut dq, mut dp): (Vec<T>, Vec<T>) = (0..count * len).map(|_| (random(), random())).unzip();
@@ -87,7 +89,11 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     pub fn new(indicator: Indicator) -> Self {
-        Self { indicator, transient: 0, threshold: None }
+        Self {
+            indicator,
+            transient: 0,
+            threshold: None,
+        }
     }
 
     pub fn stop_below(&mut self, threshold: f64) -> Result<(), Error> {
@@ -248,12 +254,8 @@ impl<T: Real, const LANES: usize> IndicatorWatcher<T, LANES> {
     fn renormalise(&mut self, due: LaneSet, open: [&mut [T]; 2]) {
         let (width, indicator) = (self.width.min(LANES), self.recipe.indicator);
         let is_lyapunov = matches!(indicator, Indicator::Lyapunov(_));
-        let mut vectors = Vectors::<T, LANES>::new(
-            open,
-            [&self.weights[0], &self.weights[1]],
-            self.len,
-            width,
-        );
+        let mut vectors =
+            Vectors::<T, LANES>::new(open, [&self.weights[0], &self.weights[1]], self.len, width);
         vectors.leave_alone(LaneSet::first(width).without(due));
         let (mut least, mut most) = ([1.0; LANES], [1.0; LANES]);
         vectors.normalise(
@@ -320,12 +322,8 @@ impl<T: Real, const LANES: usize> IndicatorWatcher<T, LANES> {
             shown.map(own),
             self.weights.each_ref().map(|rows| own(rows)),
         );
-        let mut vectors = Vectors::<T, 1>::new(
-            [&mut dq, &mut dp],
-            [&weights[0], &weights[1]],
-            self.len,
-            1,
-        );
+        let mut vectors =
+            Vectors::<T, 1>::new([&mut dq, &mut dp], [&weights[0], &weights[1]], self.len, 1);
         let mut values = Vec::new();
         if let Indicator::Lyapunov(_) = self.recipe.indicator {
             vectors.normalise(true, |vector, [norm]| {
