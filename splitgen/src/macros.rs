@@ -48,13 +48,14 @@ pub use splitgen_macros::splitgen;
 ///
 /// | Argument | Meaning |
 /// |---|---|
-/// | `vars(x, y)` | the coordinates, in the order of `q`; for a lattice, its one field |
+/// | `vars(x, y)` | the coordinates, in the order of `q`; for a lattice, the variables at each site, each for all sites in turn |
 /// | `v = "…"` | the potential; for a lattice, the term that is summed over the sites |
 /// | `mass = "m"`, `mass("m", "2")` | one mass, or one per coordinate; 1 by default |
 /// | `time = t` | a name for time, which counts towards the degree |
 /// | `sites(i)`, `sites(i, j)`, `sites(i, j, k)` | makes it a lattice; the last index runs fastest |
-/// | `boundary = periodic`, `boundary(fixed, free)` | a lattice's ends, for all axes or for each |
-/// | `shape = size` | the `[usize; 2]` or `[usize; 3]` field with a lattice's size; a chain is as long as `q` |
+/// | `boundary = periodic`, `boundary(fixed, free)` | a lattice's ends, for all axes or for each; also `antiperiodic` |
+/// | `boundary = fixed(-1)..free` | two different ends of one axis; a wall may have a value, or one for each variable |
+/// | `shape = size` | the `[usize; 2]` or `[usize; 3]` field with a lattice's size; a chain takes its length from `q` |
 ///
 /// A formula has `+ - * /`, `^` or `**` with a whole exponent, and brackets. Numbers are exact, so `1/3`
 /// and `0.1` keep their digits in any scalar. Other names are fields of the struct, which may also be
@@ -62,7 +63,7 @@ pub use splitgen_macros::splitgen;
 /// or slice of reals, with an entry per site. Brackets are never expanded, and keep the
 /// digits and the range of what was written.
 ///
-/// Beyond a `fixed` end the field is zero, and every term that touches a real site counts. At a `free`
+/// Beyond a `fixed` end the variables are zero, or have the values given, and every term that touches a real site counts. At a `free`
 /// end, terms that would reach beyond it are dropped. Beyond either, a parameter array repeats its
 /// nearest entry.
 ///

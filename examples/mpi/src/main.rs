@@ -41,13 +41,21 @@ fn chains(orbits: Range<usize>) -> Result<Vec<f64>, Error> {
 }
 
 /// The rows of these orbits, one after the other.
-fn rows<Q: State<Real = f64>>(orbits: Range<usize>, outcomes: OutcomesOf<'_, Q>) -> Result<Vec<f64>, Error> {
+fn rows<Q: State<Real = f64>>(
+    orbits: Range<usize>,
+    outcomes: OutcomesOf<'_, Q>,
+) -> Result<Vec<f64>, Error> {
     let mut rows = Vec::new();
     for (orbit, outcome) in orbits.zip(outcomes) {
         let outcome = outcome?;
         // An orbit that escaped has no exponent.
         let exponent = outcome.indicator().first().copied().unwrap_or(f64::NAN);
-        rows.extend([orbit as f64, outcome.q().as_ref()[0], outcome.p().as_ref()[0], exponent]);
+        rows.extend([
+            orbit as f64,
+            outcome.q().as_ref()[0],
+            outcome.p().as_ref()[0],
+            exponent,
+        ]);
     }
     Ok(rows)
 }
@@ -55,7 +63,11 @@ fn rows<Q: State<Real = f64>>(orbits: Range<usize>, outcomes: OutcomesOf<'_, Q>)
 fn shard(rank: usize, ranks: usize) -> Result<Vec<f64>, Error> {
     let orbits = ORBITS * rank / ranks..ORBITS * (rank + 1) / ranks;
     eprintln!("rank {rank} of {ranks}: orbits {orbits:?}");
-    if std::env::args().any(|word| word == "chains") { chains(orbits) } else { henon_heiles(orbits) }
+    if std::env::args().any(|word| word == "chains") {
+        chains(orbits)
+    } else {
+        henon_heiles(orbits)
+    }
 }
 
 fn print(rows: &[f64]) {

@@ -38,14 +38,23 @@ fn ramps(sites: usize) -> Vec<f64> {
 }
 
 fn on_one_core(work: impl FnOnce() -> Vec<f64> + Send) -> Vec<f64> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .expect("a thread starts");
     pool.install(|| timed(work))
 }
 
 /// With the variant `ensemble` there are many copies, and the time is that of one.
 pub fn fput(request: &Request) -> Vec<f64> {
     const COPIES: usize = 32;
-    let (system, mut q, mut p) = (Fput { beta: black_box(1.0) }, ramps(request.size), ramps(request.size));
+    let (system, mut q, mut p) = (
+        Fput {
+            beta: black_box(1.0),
+        },
+        ramps(request.size),
+        ramps(request.size),
+    );
     if !request.method.ends_with(":ensemble") {
         return on_one_core(|| {
             QA19::steps(&system, &mut q, &mut p, request.h(), request.steps);
@@ -53,8 +62,16 @@ pub fn fput(request: &Request) -> Vec<f64> {
         });
     }
     let mut answer = on_one_core(|| {
-        let ensemble = LatticeEnsemble::new(QA19, request.h(), request.steps).expect("a valid step");
-        spread(ensemble.run(&system, vec![(q, p); COPIES]).flatten().last().expect("valid copies").q())
+        let ensemble =
+            LatticeEnsemble::new(QA19, request.h(), request.steps).expect("a valid step");
+        spread(
+            ensemble
+                .run(&system, vec![(q, p); COPIES])
+                .flatten()
+                .last()
+                .expect("valid copies")
+                .q(),
+        )
     });
     answer[0] /= COPIES as f64;
     answer
@@ -63,7 +80,15 @@ pub fn fput(request: &Request) -> Vec<f64> {
 pub fn cube(request: &Request) -> Vec<f64> {
     let (mut q, mut p) = (ramps(request.size.pow(3)), ramps(request.size.pow(3)));
     on_one_core(|| {
-        QA19::steps(&Cube { size: [request.size; 3] }, &mut q, &mut p, request.h(), request.steps);
+        QA19::steps(
+            &Cube {
+                size: [request.size; 3],
+            },
+            &mut q,
+            &mut p,
+            request.h(),
+            request.steps,
+        );
         spread(&q)
     })
 }

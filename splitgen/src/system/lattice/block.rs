@@ -64,7 +64,8 @@ pub(super) fn columns<'a, T>(
         carries: [carry_q, carry_p],
         deviations: [dq, dp],
     } = phase;
-    let kinds: [(fn(usize) -> Column, _); 6] = [
+    type Kind = fn(usize) -> Column;
+    let kinds: [(Kind, usize); 6] = [
         (Column::Q, 0),
         (Column::P, 0),
         (Column::CarryQ, 0),

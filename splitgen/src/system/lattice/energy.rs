@@ -175,29 +175,15 @@ impl<S: Stencil, T: Real, A: Fn(usize, usize) -> DoubleDouble + Copy> Job<T>
                     let mut sums = [like.constant(0.0, 0.0); 3];
                     let sites = (start..lines.min(start + PLAIN_TERMS))
                         .map(|at| first.further(at * line + column));
-                    // The same loop twice, so that the usual one is compiled without the rules of the ends.
-                    if first.is_interior() {
-                        for site in sites {
-                            sums = Surroundings {
-                                like,
-                                site,
-                                q,
-                                walls,
-                                arrays,
-                            }
-                            .add::<S>(&wide, p, sums);
+                    for site in sites {
+                        sums = Surroundings {
+                            like,
+                            site,
+                            q,
+                            walls,
+                            arrays,
                         }
-                    } else {
-                        for site in sites {
-                            sums = Surroundings {
-                                like,
-                                site,
-                                q,
-                                walls,
-                                arrays,
-                            }
-                            .add::<S>(&wide, p, sums);
-                        }
+                        .add::<S>(&wide, p, sums);
                     }
                     for ([totals, carries], sum) in totals.iter_mut().zip(sums) {
                         let (mut total, mut carry) =

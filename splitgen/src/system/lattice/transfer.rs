@@ -48,10 +48,6 @@ impl<T: Real> Job<T> for Transposition<'_, T> {
     type Output = ();
 
     #[inline(always)]
-    #[expect(
-        clippy::needless_range_loop,
-        reason = "indexing is the least work to unroll"
-    )]
     fn run<V: Number<Element = T>>(self, like: V) {
         let (
             Self {
