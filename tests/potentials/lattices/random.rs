@@ -151,7 +151,7 @@ impl<const N: usize> Stencil<N> {
             assert_close(&whole[1], &expected, 1e-13);
             assert_close(&whole[2], &plain("PositionVerlet", 13), 1e-13);
 
-            // Deviations make a lattice outgrow the cache sooner, so that it is cut in another way or at all.
+            // With deviations a lattice is cut in another way.
             let [q, p] = [q, p].map(|part| part.repeat(4));
             let tangent = after(
                 Integrator::new(NB6, Tangent::new(system, 3), q, p, 0.05).unwrap(),

@@ -20,8 +20,8 @@ use crate::watch::Orbits;
 use crate::watch::blow_up::last_steps;
 use crate::watch::indicator::LONGEST_PERIOD;
 
-/// Forces between checks for escape.
-const FORCES_PER_CHECK: usize = 512;
+/// Forces of all lanes between checks for escape.
+const FORCES_PER_CHECK: usize = 24_576;
 
 /// What a worker is given for one round.
 pub(super) struct Round<'a, Q: State> {
@@ -57,7 +57,7 @@ pub(super) struct Worker<'a, Q: State> {
 
 impl<'a, Q: State> Worker<'a, Q> {
     pub fn new(batch: Box<dyn Batch<Q::Real> + 'a>, settings: &Settings<Q>, like: &Q) -> Self {
-        let bundle = Bundle::new(batch, settings.course, like);
+        let (width, bundle) = (batch.width(), Bundle::new(batch, settings.course, like));
         Self {
             reporters: settings
                 .factories()
@@ -74,7 +74,7 @@ impl<'a, Q: State> Worker<'a, Q> {
             clock: 0,
             next_end: u64::MAX,
             stride: Stride::new(
-                FORCES_PER_CHECK.div_ceil(settings.course.scheme.stages.len()) as u64,
+                FORCES_PER_CHECK.div_ceil(width * settings.course.scheme.stages.len()) as u64,
             ),
             escaped: LaneSet::NONE,
             again: Vec::new(),

@@ -175,15 +175,32 @@ impl<S: Stencil, T: Real, A: Fn(usize, usize) -> DoubleDouble + Copy> Job<T>
                     let mut sums = [like.constant(0.0, 0.0); 3];
                     let sites = (start..lines.min(start + PLAIN_TERMS))
                         .map(|at| first.further(at * line + column));
-                    for site in sites {
-                        sums = Surroundings {
-                            like,
-                            site,
-                            q,
-                            walls,
-                            arrays,
+                    #[expect(
+                        clippy::if_same_then_else,
+                        reason = "the usual case is then compiled without the rules of the ends"
+                    )]
+                    if first.is_interior() {
+                        for site in sites {
+                            sums = Surroundings {
+                                like,
+                                site,
+                                q,
+                                walls,
+                                arrays,
+                            }
+                            .add::<S>(&wide, p, sums);
                         }
-                        .add::<S>(&wide, p, sums);
+                    } else {
+                        for site in sites {
+                            sums = Surroundings {
+                                like,
+                                site,
+                                q,
+                                walls,
+                                arrays,
+                            }
+                            .add::<S>(&wide, p, sums);
+                        }
                     }
                     for ([totals, carries], sum) in totals.iter_mut().zip(sums) {
                         let (mut total, mut carry) =

@@ -88,6 +88,11 @@ impl Site {
         self
     }
 
+    #[inline(always)]
+    pub(super) fn is_interior(&self) -> bool {
+        self.interior
+    }
+
     /// The first two coordinates of every row in order, and of those up to `beyond` past the ends.
     #[inline(always)]
     pub(super) fn rows(shape: [usize; 3], beyond: [usize; 3]) -> impl Iterator<Item = [isize; 2]> {

@@ -12,7 +12,7 @@ use crate::threads;
 /// Below so many numbers in `q`, threads would only wait for each other.
 const FEWEST_PER_THREAD: usize = 1 << 15;
 
-/// A block of this size stays in the last-level cache. Threads gain from strips sooner, and deviations later.
+/// A block of this size stays in the last-level cache. Threads gain from strips sooner, and longer stages later.
 const CACHED_BYTES: usize = 8 << 20;
 /// A strip's block stays within this fraction of the lattice, unless its halos would outweigh it.
 const SHARE_OF_MEMORY: usize = 12;
@@ -51,7 +51,13 @@ impl Tiling {
         let is_small = match geometry.packing {
             Packing::Sites => {
                 geometry.sites() * bytes_per_site
-                    <= CACHED_BYTES * (1 + company.deviations).min(2) / threads
+                    <= CACHED_BYTES
+                        * if company.has_carries || company.deviations > 0 {
+                            2
+                        } else {
+                            1
+                        }
+                        / threads
             }
             Packing::Pieces => geometry.sites() < 3 * CHAIN_WIDTH,
             Packing::Copies => true,
