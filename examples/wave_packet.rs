@@ -87,12 +87,12 @@ fn main() -> plot::Result {
         slope(&exponents)
     );
 
-    let time = || Axis::log("t", 1e2..1e6);
+    let time = || Axis::log("t", 1e2..5e5);
     let panels = [
-        Panel::new("Spreading", time(), Axis::log("second moment", 1.0..1e3))
+        Panel::new("Spreading", time(), Axis::log("second moment", 10.0..300.0))
             .curves(with_law(widths, "t^(1/3)", 1.0 / 3.0))
             .legend(Corner::LowerRight),
-        Panel::new("Chaos", time(), Axis::log("Lyapunov exponent", 1e-4..1e-1))
+        Panel::new("Chaos", time(), Axis::log("Lyapunov exponent", 1e-4..1e-2))
             .curves(with_law(exponents, "t^(-1/4)", -0.25)),
     ];
     plot::save("out/wave_packet.svg", (520, 440), 2, &panels)
