@@ -73,6 +73,11 @@ fn results() -> Vec<(&'static str, String)> {
             p,
         )
     });
+    let chains = LatticeEnsemble::new(NB6, 0.1, 20).unwrap().track_energy();
+    let chains = chains.stop_at(Direction::Rising, |_, q: &Vec<f64>, _| q[0]);
+    let copies = (0..)
+        .map(|copy| (noise(copy, 11, 0.5), noise(!copy, 11, 0.5)))
+        .take(999);
     let single = Ensemble::new(CA12, 0.2_f32, 100).unwrap();
     vec![
         ("one orbit", one_orbit::<_, f64>(HENON_HEILES, 2)),
@@ -93,6 +98,17 @@ fn results() -> Vec<(&'static str, String)> {
         (
             "a sheet",
             one_orbit::<_, f64>(Sheet { size: [5, 7], m }, 35),
+        ),
+        (
+            "a long chain in f32",
+            one_orbit::<_, f32>(Fput { beta: 1.0 }, 1003),
+        ),
+        (
+            "copies of a chain",
+            format!(
+                "{:?}",
+                chains.run(&Fput { beta: 1.0 }, copies).collect::<Vec<_>>()
+            ),
         ),
         ("dense", one_orbit::<_, f64>(dense, 5)),
         (

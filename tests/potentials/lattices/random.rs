@@ -235,3 +235,27 @@ fn a_kink_between_two_vacua_has_its_exact_mass() {
         2e-6,
     );
 }
+
+#[test]
+fn a_checkpoint_tells_ends_walls_and_variables_apart() {
+    macro_rules! fingerprints {
+        ($(($($arguments:tt)*))*) => {[$({
+            #[derive(PolyPotential)]
+            #[potential(vars(a, b), sites(i), $($arguments)*)]
+            struct Chain;
+            <Chain as splitgen::__private::Engine<f64>>::FORMULA[1]
+        }),*]};
+    }
+    let all = fingerprints!((boundary = periodic, v = "a[i]*b[i+1]")(
+        boundary = periodic,
+        v = "b[i]*a[i+1]"
+    )(boundary = antiperiodic, v = "a[i]*b[i+1]")(
+        boundary = fixed, v = "a[i]*b[i+1]"
+    )(boundary = fixed(1), v = "a[i]*b[i+1]")(
+        boundary = fixed(1, 0), v = "a[i]*b[i+1]"
+    )(boundary = fixed..free, v = "a[i]*b[i+1]")(
+        boundary = free..fixed,
+        v = "a[i]*b[i+1]"
+    ));
+    assert_eq!(std::collections::HashSet::from(all).len(), all.len());
+}
