@@ -224,26 +224,37 @@ impl<
             bodies[vector].end_flow::<S>(scheme, &constants[own(vector)], duration, starts[vector]);
         });
 
-        let mut has_kicked = !scheme.drifts_first;
-        for step in 1..=leap.steps {
-            // The last drift of an open state is owed.
-            let drifts =
-                scheme.stages.len() - usize::from(scheme.drifts_first && step == leap.steps);
-            let stages = scheme
-                .stages
-                .iter()
-                .zip(self.coefficients.stages.chunks_exact(vectors));
-            for (stage, ([b, _], coefficients)) in stages.enumerate() {
-                let coefficients = &coefficients[offset..][..count];
-                if !core::mem::take(&mut has_kicked) {
-                    each!(vector => bodies[vector].kick::<S>(&constants[own(vector)], &coefficients[own(vector)].0, b.time(starts[vector], h)));
-                }
-                if stage < drifts {
-                    each!(vector => bodies[vector].drift(&coefficients[own(vector)].1));
-                }
-            }
-            each!(vector => starts[vector] = self.times(&leap.taken[lane(vector)..], step));
+        // The half stages at both ends stand apart: a branch among the others would cost registers.
+        let (table, last) = (&self.coefficients.stages[offset..], scheme.stages.len() - 1);
+        if !scheme.drifts_first {
+            each!(vector => bodies[vector].drift(&table[own(vector)].1));
         }
+        for step in 1..=leap.steps {
+            let from = usize::from(!scheme.drifts_first && step == 1);
+            let to = last + usize::from(!scheme.drifts_first || step < leap.steps);
+            let (mut kicks, mut rows) = (
+                scheme.stages[from..to].iter(),
+                &table[(from * vectors).min(table.len())..],
+            );
+            // Within one stage the compiler keeps two copies of `p`, for which 16 registers have no room.
+            'stages: loop {
+                unrolled!(turn in [0 1] => if const { turn == 0 || (V::LANES > 1 && V::REGISTERS <= 16) } {
+                    let Some([b, _]) = kicks.next() else { break 'stages };
+                    let coefficients = &rows[..count];
+                    rows = &rows[vectors.min(rows.len())..];
+                    each!(vector => bodies[vector].kick::<S>(&constants[own(vector)], &coefficients[own(vector)].0, b.time(starts[vector], h)));
+                    each!(vector => bodies[vector].drift(&coefficients[own(vector)].1));
+                });
+            }
+            if step < leap.steps {
+                each!(vector => starts[vector] = self.times(&leap.taken[lane(vector)..], step));
+            }
+        }
+        if scheme.drifts_first {
+            let (coefficients, b) = (&table[last * vectors..][..count], &scheme.stages[last][0]);
+            each!(vector => bodies[vector].kick::<S>(&constants[own(vector)], &coefficients[own(vector)].0, b.time(starts[vector], h)));
+        }
+        each!(vector => starts[vector] = self.times(&leap.taken[lane(vector)..], leap.steps));
 
         let mut total = like.constant(0.0, 0.0);
         each!(vector => {
