@@ -238,7 +238,7 @@ impl<
             );
             // Within one stage the compiler keeps two copies of `p`, for which 16 registers have no room.
             'stages: loop {
-                unrolled!(turn in [0 1] => if const { turn == 0 || (V::LANES > 1 && V::REGISTERS <= 16) } {
+                unrolled!(turn in [0 1] => if const { turn == 0 || (!CARRY && V::LANES > 1 && V::REGISTERS <= 16) } {
                     let Some([b, _]) = kicks.next() else { break 'stages };
                     let coefficients = &rows[..count];
                     rows = &rows[vectors.min(rows.len())..];
