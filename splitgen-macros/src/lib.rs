@@ -26,5 +26,15 @@ pub fn splitgen(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(PolyPotential, attributes(potential))]
 pub fn derive_poly_potential(input: TokenStream) -> TokenStream {
     let input = syn::parse_macro_input!(input as syn::DeriveInput);
-    potential::expand(&input, &tokens::runtime_crate()).into()
+    potential::expand(&input, true, &tokens::runtime_crate()).into()
+}
+
+#[allow(
+    missing_docs,
+    reason = "rustdoc would append it to the text in `splitgen`"
+)]
+#[proc_macro_derive(Potential, attributes(potential))]
+pub fn derive_potential(input: TokenStream) -> TokenStream {
+    let input = syn::parse_macro_input!(input as syn::DeriveInput);
+    potential::expand(&input, false, &tokens::runtime_crate()).into()
 }

@@ -54,6 +54,14 @@ pub enum Error {
         /// The time of the last finite state.
         time: f64,
     },
+    /// A function in the formula left its domain, or a divisor was zero. The run keeps the state before.
+    #[non_exhaustive]
+    Undefined {
+        /// The time of that state.
+        time: f64,
+        /// Which function, in words.
+        function: &'static str,
+    },
     /// No real momentum gives the energy asked for.
     #[non_exhaustive]
     EnergyUnreachable {
@@ -188,6 +196,11 @@ impl fmt::Display for Error {
                 f,
                 "the orbit left the finite numbers after t = {time}, where the run has stopped; \
                  either it escapes from the potential or h is too large"
+            ),
+            Self::Undefined { time, function } => write!(
+                f,
+                "{function} in the potential met a singularity or left its domain after t = {time}, where the \
+                 run has stopped; either the orbit truly goes there or h is too large"
             ),
             Self::EnergyUnreachable { energy, least } => write!(
                 f,

@@ -2,7 +2,7 @@
 //!
 //! [`splitgen!`] reads a splitting method, proves its order and emits an unrolled step.
 //! [`#[derive(PolyPotential)]`](derive@PolyPotential) compiles a polynomial potential into
-//! straight-line force code.
+//! straight-line force code, and [`#[derive(Potential)]`](derive@Potential) any other formula.
 //!
 //! ```
 //! use splitgen::prelude::*;
@@ -70,7 +70,7 @@ mod run;
 mod macros;
 
 pub use crate::error::Error;
-pub use crate::macros::{PolyPotential, splitgen};
+pub use crate::macros::{PolyPotential, Potential, splitgen};
 pub use crate::method::{Integrates, Method};
 pub use crate::number::{DoubleDouble, InstructionSet, ParseDoubleDoubleError, Real};
 pub use crate::run::integrator::Integrator;
@@ -78,7 +78,7 @@ pub use crate::state::{IntoState, Sample, State, Values};
 pub use crate::system::closure::{ForceFn, driven_fn, force_fn};
 pub use crate::system::energy_surface::complete_to_energy;
 pub use crate::system::force::Force;
-pub use crate::system::named::PolyPotential;
+pub use crate::system::named::{Potential, Potential as PolyPotential};
 #[cfg(feature = "schrodinger")]
 pub use crate::system::schrodinger::Schrodinger;
 pub use crate::system::two_flows::{FlowsFn, flows_fn};
@@ -99,8 +99,8 @@ pub use crate::{
 /// What most programs need.
 pub mod prelude {
     pub use crate::{
-        Direction, Energy, Force, Integrator, Method, PolyPotential, driven_fn, flows_fn, force_fn,
-        splitgen,
+        Direction, Energy, Force, Integrator, Method, PolyPotential, Potential, driven_fn,
+        flows_fn, force_fn, splitgen,
     };
     #[cfg(feature = "std")]
     pub use crate::{Ensemble, LatticeEnsemble};
@@ -109,11 +109,11 @@ pub mod prelude {
 /// For the code that the macros emit. Nothing here is part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::number::{Number, Ranged};
+    pub use crate::number::{Number, Ranged, functions};
     pub use crate::stepper::{
-        ArbitraryFlows, ArbitraryForce, Degree, Flows, Scheme, Sequence, Span, Weight,
+        ArbitraryFlows, ArbitraryForce, Calls, Degree, Flows, Scheme, Sequence, Span, Weight,
     };
-    pub use crate::system::derived::{Derived, parameter};
+    pub use crate::system::derived::{Derived, Timed, first_fault, parameter};
     #[cfg(feature = "std")]
     pub use crate::system::lattice;
     pub use crate::system::named::{Kernel, Prepared, energy};

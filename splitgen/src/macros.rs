@@ -50,6 +50,7 @@ pub use splitgen_macros::splitgen;
 /// |---|---|
 /// | `vars(x, y)` | the coordinates, in the order of `q`; for a lattice, the variables at each site, each for all sites in turn |
 /// | `v = "…"` | the potential; for a lattice, the term that is summed over the sites |
+/// | `define(d = "x - y", e = "d^2")` | names for values, each usable in what follows it |
 /// | `mass = "m"`, `mass("m", "2")` | one mass, or one per coordinate; 1 by default |
 /// | `time = t` | a name for time, which counts towards the degree |
 /// | `sites(i)`, `sites(i, j)`, `sites(i, j, k)` | makes it a lattice; the last index runs fastest |
@@ -59,7 +60,7 @@ pub use splitgen_macros::splitgen;
 ///
 /// A formula has `+ - * /`, `^` or `**` with a whole exponent, and brackets. Numbers are exact, so `1/3`
 /// and `0.1` keep their digits in any scalar. Other names are fields of the struct, which may also be
-/// divisors. A field is a [`Real`](crate::Real) or an integer; one with a subscript is a `Vec`, array
+/// divisors, or stand in the functions of [`Potential`](derive@Potential). A field is a [`Real`](crate::Real) or an integer; one with a subscript is a `Vec`, array
 /// or slice of reals, with an entry per site. Brackets are never expanded, and keep the
 /// digits and the range of what was written.
 ///
@@ -68,5 +69,30 @@ pub use splitgen_macros::splitgen;
 /// nearest entry.
 ///
 /// A potential in named variables also gets the methods of the trait
-/// [`PolyPotential`](trait@crate::PolyPotential), and runs in an `Ensemble`.
+/// [`Potential`](trait@crate::Potential), and runs in an `Ensemble`.
 pub use splitgen_macros::PolyPotential;
+
+/// Compiles any smooth potential into a [`System`](crate::System).
+///
+/// It takes the arguments of [`PolyPotential`](derive@PolyPotential), and gives the same code for a
+/// polynomial. Any other formula needs a method of class rkn or general.
+///
+/// ```
+/// use splitgen::prelude::*;
+///
+/// #[derive(Potential)]
+/// #[potential(vars(x, y), define(r = "sqrt(x^2 + y^2)"), v = "-gm/r + j/r^3")]
+/// struct Planet { gm: f64, j: f64 }
+///
+/// #[derive(Potential)]
+/// #[potential(vars(x), time = t, v = "-cos(x) - 0.3*x*cos(2*pi*t/period)")]
+/// struct DrivenPendulum { period: f64 }
+///
+/// assert_eq!(Planet { gm: 8.0, j: 0.0 }.force(&[2.0, 0.0]), [-2.0, 0.0]);
+/// ```
+///
+/// A formula may divide by anything, take any power, and use `pi`, `sqrt`, `exp`, `ln` (also `log`), `sin`,
+/// `cos`, `tan`, `sinh`, `cosh`, `tanh` and `atan`. Each is within 2 ulp in `f64` and `f32`, with the same bits on every
+/// instruction set, and has all the digits of [`DoubleDouble`](crate::DoubleDouble). An orbit that leaves a function's
+/// domain ends with [`Error::Undefined`](crate::Error::Undefined).
+pub use splitgen_macros::Potential;

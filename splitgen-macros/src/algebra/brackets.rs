@@ -23,6 +23,12 @@ impl Algebra {
             .unwrap_or((Vec::new(), BigRational::zero()))
     }
 
+    /// `poly` as one term, so that it stays whole wherever it is used.
+    pub fn as_one_term(&mut self, poly: Poly) -> Poly {
+        let (monomial, coefficient) = self.bracket(poly);
+        Poly::term(monomial, coefficient)
+    }
+
     fn enclose(&mut self, poly: Poly, atom: fn(Poly) -> Atom) -> (Monomial, BigRational) {
         // `x - y` and `y - x` are one atom.
         let (poly, sign) = if poly.0.values().next().is_some_and(Signed::is_negative) {

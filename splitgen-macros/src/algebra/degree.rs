@@ -29,9 +29,9 @@ impl Algebra {
         Ok(degree)
     }
 
-    /// Whether `poly`, which does not depend on the state, is zero whatever the parameters.
+    /// Whether `poly` is zero whatever the state and the parameters.
     pub fn is_zero(&self, poly: &Poly) -> bool {
-        self.along_random_line(poly, 1)[0] == 0
+        self.along_random_line(poly, 2)[1] == 0
     }
 
     /// Whether `poly` stays the same when every coordinate changes sign.

@@ -22,6 +22,7 @@ impl Algebra {
                 Input::Parameter(field) => (1, rank(field), vec![[0; 4]]),
                 Input::SiteParameter(field, offset) => (2, rank(field), vec![*offset]),
                 Input::Presence(offsets) => (4, 0, offsets.clone()),
+                Input::Pi => (5, 0, vec![[0; 4]]),
                 _ => (3, 0, vec![[0; 4]]),
             };
             // The first variable of a site has no mark.

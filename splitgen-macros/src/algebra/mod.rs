@@ -2,11 +2,13 @@
 //!
 //! A bracketed sum that is multiplied or raised to a power becomes an *atom*, and is from then on
 //! treated like a variable. So `(x - y)^4` is never expanded: it stays cheap and does not cancel.
+//! The value of a function is an atom too.
 
 mod brackets;
 mod calculus;
 mod degree;
 mod fingerprint;
+mod function;
 mod modular;
 mod poly;
 
@@ -17,6 +19,7 @@ use num_traits::One;
 
 pub use self::brackets::has_scale;
 pub use self::fingerprint::digest;
+pub use self::function::{Domain, Function, Parity};
 pub use self::poly::{Monomial, Poly};
 use crate::limits;
 
@@ -42,6 +45,7 @@ pub enum Input {
     Deviation(Offset),
     /// The momentum that a kick adds to.
     Momentum(Offset),
+    Pi,
 }
 
 /// What a value changes with.
@@ -50,7 +54,9 @@ pub struct Dependence {
     pub parameters: bool,
     pub site: bool,
     pub stage: bool,
+    /// Time counts as part of the state.
     pub state: bool,
+    pub phase_space: bool,
     pub deviation: bool,
 }
 
@@ -58,7 +64,7 @@ impl Dependence {
     pub fn of(input: &Input) -> Self {
         let none = Self::default();
         match input {
-            Input::Parameter(_) => Self {
+            Input::Parameter(_) | Input::Pi => Self {
                 parameters: true,
                 ..none
             },
@@ -67,12 +73,18 @@ impl Dependence {
                 stage: true,
                 ..none
             },
-            Input::Time | Input::Coordinate(_) | Input::Momentum(_) => Self {
+            Input::Time => Self {
                 state: true,
+                ..none
+            },
+            Input::Coordinate(_) | Input::Momentum(_) => Self {
+                state: true,
+                phase_space: true,
                 ..none
             },
             Input::Deviation(_) => Self {
                 state: true,
+                phase_space: true,
                 deviation: true,
                 ..none
             },
@@ -85,6 +97,7 @@ impl Dependence {
             site: self.site | other.site,
             stage: self.stage | other.stage,
             state: self.state | other.state,
+            phase_space: self.phase_space | other.phase_space,
             deviation: self.deviation | other.deviation,
         }
     }
@@ -98,14 +111,15 @@ pub enum Atom {
     /// What must be computed first to keep its digits or its range: a partial sum, or a product such
     /// as `x/l`. Unlike a `Sum`, it has no bearing on what counts as one term of a lattice.
     Group(Poly),
-    /// Of an earlier atom that does not depend on the state.
+    /// Of an earlier atom.
     Reciprocal(AtomId),
+    Call(Function, Vec<Poly>),
 }
 
 struct Entry {
     atom: Atom,
     dependence: Dependence,
-    /// In the coordinates and time, as written.
+    /// In the coordinates and time, as written. A function of them counts as 2, being nonlinear.
     degree: u32,
 }
 
@@ -155,6 +169,7 @@ impl Algebra {
                 Atom::Input(_) => {}
                 Atom::Sum(sum) | Atom::Group(sum) => pending.extend(sum.atoms()),
                 Atom::Reciprocal(inner) => pending.push(*inner),
+                Atom::Call(_, arguments) => pending.extend(arguments.iter().flat_map(Poly::atoms)),
             }
         }
         found
@@ -212,22 +227,28 @@ impl Algebra {
             .unwrap_or(0)
     }
 
+    fn joint_dependence(&self, atoms: impl Iterator<Item = AtomId>) -> Dependence {
+        atoms.fold(Dependence::default(), |all, atom| {
+            all.and(self.dependence(atom))
+        })
+    }
+
     fn intern(&mut self, atom: Atom) -> AtomId {
         if let Some(&id) = self.ids.get(&atom) {
             return id;
         }
-        let (dependence, degree) = match &atom {
-            Atom::Input(input) => (
-                Dependence::of(input),
-                u32::from(Dependence::of(input).state),
-            ),
-            Atom::Sum(sum) | Atom::Group(sum) => {
-                let dependence = sum.atoms().fold(Dependence::default(), |all, atom| {
-                    all.and(self.dependence(atom))
-                });
-                (dependence, self.written_degree(sum))
+        let dependence = match &atom {
+            Atom::Input(input) => Dependence::of(input),
+            Atom::Sum(sum) | Atom::Group(sum) => self.joint_dependence(sum.atoms()),
+            Atom::Reciprocal(inner) => self.dependence(*inner),
+            Atom::Call(_, arguments) => {
+                self.joint_dependence(arguments.iter().flat_map(Poly::atoms))
             }
-            Atom::Reciprocal(inner) => (self.dependence(*inner), 0),
+        };
+        let degree = match &atom {
+            Atom::Input(_) => u32::from(dependence.state),
+            Atom::Sum(sum) | Atom::Group(sum) => self.written_degree(sum),
+            Atom::Reciprocal(_) | Atom::Call(..) => 2 * u32::from(dependence.state),
         };
         self.ids.insert(atom.clone(), self.entries.len());
         self.entries.push(Entry {
@@ -239,10 +260,7 @@ impl Algebra {
     }
 
     pub fn input(&mut self, input: Input) -> Poly {
-        Poly::term(
-            vec![(self.intern(Atom::Input(input)), 1)],
-            BigRational::one(),
-        )
+        Poly::atom(self.intern(Atom::Input(input)))
     }
 
     fn checked_term(
@@ -316,7 +334,7 @@ impl Algebra {
         self.checked_term(monomial, coefficient.pow(exponent as i32))
     }
 
-    /// `divisor` must not be zero, nor depend on the state.
+    /// `divisor` must not be zero.
     pub fn reciprocal(&mut self, divisor: Poly) -> Poly {
         let (monomial, coefficient) = self.bracket(divisor);
         let inverted = monomial

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::{Algebra, Atom, Dependence, Input, Poly};
+use super::{Algebra, Atom, Dependence, Function, Input, Parity, Poly, digest};
 
 pub const PRIME: u64 = 2_106_132_501_246_537_689;
 
@@ -37,6 +37,20 @@ pub fn inverse(value: u64) -> u64 {
 fn residue(value: &BigInt) -> u64 {
     let remainder = (value % PRIME).to_i64().unwrap_or(0);
     remainder.rem_euclid(PRIME as i64) as u64
+}
+
+/// An arbitrary function with the symmetry of the true one.
+fn stand_in(function: Function, mut arguments: Vec<u64>) -> u64 {
+    let (first, parity) = (arguments[0], function.traits().parity);
+    if parity != Parity::Neither {
+        arguments[0] = times(first, first);
+    }
+    let value = digest([function as u64].into_iter().chain(arguments));
+    if parity == Parity::Odd {
+        times(first, value)
+    } else {
+        value
+    }
 }
 
 impl Algebra {
@@ -78,7 +92,24 @@ impl Algebra {
                         .collect()
                 }
                 Atom::Sum(sum) | Atom::Group(sum) => evaluate(sum, &values),
-                Atom::Reciprocal(inner) => vec![inverse(values[inner][0]); points],
+                Atom::Reciprocal(inner) if !self.dependence(id).state => {
+                    vec![inverse(values[inner][0]); points]
+                }
+                Atom::Reciprocal(inner) => values[inner].iter().copied().map(inverse).collect(),
+                Atom::Call(function, arguments) => {
+                    let arguments: Vec<_> = arguments
+                        .iter()
+                        .map(|argument| evaluate(argument, &values))
+                        .collect();
+                    (0..points)
+                        .map(|point| {
+                            stand_in(
+                                *function,
+                                arguments.iter().map(|values| values[point]).collect(),
+                            )
+                        })
+                        .collect()
+                }
             };
             values.insert(id, value);
         }

@@ -27,6 +27,10 @@ impl Poly {
         Self::term(Vec::new(), value)
     }
 
+    pub fn atom(id: AtomId) -> Self {
+        Self::term(vec![(id, 1)], BigRational::one())
+    }
+
     pub fn one() -> Self {
         Self::constant(BigRational::one())
     }

@@ -1,13 +1,14 @@
-//! Gives names their meaning, and refuses what is not a polynomial.
+//! Gives names and functions their meaning.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
+use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
-use super::names::look_alike;
+use super::names::{is_pi, look_alike};
 use super::parser::{Expression, Node};
 use super::{Fault, fault};
-use crate::algebra::{Algebra, Input, Offset, Poly};
+use crate::algebra::{Algebra, Function, Input, Offset, Poly};
 use crate::limits;
 
 /// The names that a formula may use.
@@ -18,13 +19,17 @@ pub struct Scope {
     pub time: Option<String>,
     /// The indices of a lattice.
     pub sites: Vec<String>,
+    /// The values that have been given names so far.
+    pub definitions: BTreeMap<String, Poly>,
+    /// Whether only polynomials in the state are allowed.
+    pub is_strict: bool,
 }
 
 impl Scope {
     /// The names that stand for numbers.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         let names = self.variables.iter().chain(&self.fields).chain(&self.time);
-        names.map(String::as_str)
+        names.chain(self.definitions.keys()).map(String::as_str)
     }
 }
 
@@ -77,6 +82,16 @@ impl Evaluator<'_> {
         match &expression.node {
             Node::Number(value) => Ok(Poly::constant(value.clone())),
             Node::Name(name, subscripts) => {
+                if let Some(value) = self.scope.definitions.get(name) {
+                    let message = format!(
+                        "`{name}` has its sites in its definition; write it without a subscript"
+                    );
+                    return if subscripts.is_empty() {
+                        Ok(value.clone())
+                    } else {
+                        Err(here(message))
+                    };
+                }
                 let input = self.input(name, subscripts, expression)?;
                 Ok(self.algebra.input(input))
             }
@@ -101,58 +116,92 @@ impl Evaluator<'_> {
                 Ok(product)
             }
             Node::Power(parts) => {
-                let [base, exponent] = &**parts;
-                let (mut value, exponent) = (self.evaluate(base)?, self.exponent(exponent)?);
-                if exponent < 0 {
-                    value = self.reciprocal(value, expression)?;
-                }
-                let exponent = exponent.unsigned_abs();
-                let value = self.algebra.keep_scaled(value, exponent);
-                self.algebra.power(value, exponent).map_err(here)
+                let (base, exponent) = (self.evaluate(&parts[0])?, self.evaluate(&parts[1])?);
+                self.power(base, exponent, expression, &parts[1])
+            }
+            Node::Call(function, argument) => {
+                let argument = self.evaluate(argument)?;
+                self.call(*function, vec![argument], expression)
             }
         }
     }
 
-    fn reciprocal(&mut self, divisor: Poly, written: &Expression) -> Result<Poly, Fault> {
-        let place = written.place.clone();
-        if self.algebra.depends_on_state(&divisor) {
-            return fault(
-                place,
-                "dividing by a variable, or a negative power of one, does not give a polynomial; \
-                 divide only by numbers and fields, or give the force to `force_fn`",
-            );
+    fn check_strictly(
+        &self,
+        function: Function,
+        arguments: &[Poly],
+        written: &Expression,
+    ) -> Result<(), Fault> {
+        if !(self.scope.is_strict
+            && arguments
+                .iter()
+                .any(|argument| self.algebra.depends_on_state(argument)))
+        {
+            return Ok(());
         }
+        let message = format!(
+            "{} that involves a variable or time does not give a polynomial; derive `Potential` in place of `PolyPotential`",
+            function.description()
+        );
+        fault(written.place.clone(), message)
+    }
+
+    fn call(
+        &mut self,
+        function: Function,
+        arguments: Vec<Poly>,
+        written: &Expression,
+    ) -> Result<Poly, Fault> {
+        self.check_strictly(function, &arguments, written)?;
+        Ok(self.algebra.call(function, arguments))
+    }
+
+    fn reciprocal(&mut self, divisor: Poly, written: &Expression) -> Result<Poly, Fault> {
+        self.check_strictly(Function::Division, std::slice::from_ref(&divisor), written)?;
         if self.algebra.is_zero(&divisor) {
-            return fault(place, "this divides by zero; correct the divisor");
+            return fault(
+                written.place.clone(),
+                "this divides by zero; correct the divisor",
+            );
         }
         Ok(self.algebra.reciprocal(divisor))
     }
 
-    fn exponent(&mut self, exponent: &Expression) -> Result<i32, Fault> {
-        let place = exponent.place.clone();
-        let Some(value) = self.evaluate(exponent)?.as_constant() else {
+    /// Whole and half powers are products, of the base or of its root.
+    fn power(
+        &mut self,
+        mut base: Poly,
+        exponent: Poly,
+        whole: &Expression,
+        raised: &Expression,
+    ) -> Result<Poly, Fault> {
+        let Some(times) = exponent
+            .as_constant()
+            .filter(|value: &BigRational| *value.denom() <= 2.into())
+        else {
+            return self.call(Function::Pow, vec![base, exponent], whole);
+        };
+        if !times.is_integer() {
+            self.check_strictly(Function::Pow, std::slice::from_ref(&base), whole)?;
+            base = self.algebra.call(Function::Sqrt, vec![base]);
+        }
+        let Some(times) = times
+            .numer()
+            .to_i32()
+            .filter(|times| times.unsigned_abs() <= limits::DEGREE)
+        else {
             return fault(
-                place,
-                "an exponent must be known at compile time; write a whole number, as in `x^4`",
+                raised.place.clone(),
+                format!("an exponent may be at most {}; lower it", limits::DEGREE),
             );
         };
-        if !value.is_integer() {
-            return fault(
-                place,
-                "a fractional power is not a polynomial; write a whole exponent, \
-                 keep the root of a parameter in a field, or give the force to `force_fn`",
-            );
+        if times < 0 {
+            base = self.reciprocal(base, whole)?;
         }
-        match value
-            .to_i32()
-            .filter(|value| value.unsigned_abs() <= limits::DEGREE)
-        {
-            Some(value) => Ok(value),
-            None => fault(
-                place,
-                format!("an exponent may be at most {}; lower it", limits::DEGREE),
-            ),
-        }
+        let base = self.algebra.keep_scaled(base, times.unsigned_abs());
+        self.algebra
+            .power(base, times.unsigned_abs())
+            .or_else(|message| fault(whole.place.clone(), message))
     }
 
     fn input(
@@ -162,7 +211,8 @@ impl Evaluator<'_> {
         written: &Expression,
     ) -> Result<Input, Fault> {
         let (place, sites) = (written.place.clone(), &self.scope.sites);
-        let Some(input) = self.names.get(name).cloned() else {
+        let pi = (is_pi(name) && subscripts.is_empty()).then_some(Input::Pi);
+        let Some(input) = self.names.get(name).cloned().or(pi) else {
             return fault(place, self.unknown_name(name));
         };
         let is_lattice_field = !sites.is_empty() && matches!(input, Input::Coordinate(_));
@@ -222,6 +272,11 @@ impl Evaluator<'_> {
             return format!(
                 "the index `{name}` may stand only in a subscript; keep what varies by site in an array field"
             );
+        }
+        match name {
+            "e" => return "unknown name `e`; write `exp(x)` for a power of e, or make it a field of the struct".into(),
+            "PI" | "Pi" => return format!("unknown name `{name}`; write `pi`"),
+            _ => {}
         }
         if let Some(twin) = self.scope.names().find(|known| look_alike(known, name)) {
             return format!(

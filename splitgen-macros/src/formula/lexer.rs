@@ -141,6 +141,9 @@ impl<'a> Lexer<'a> {
         if first == '*' && self.take_one(|c| c == '*').is_some() {
             return Ok(Kind::Symbol('^'));
         }
+        if first == '√' {
+            return Ok(Kind::Name("sqrt".into()));
+        }
         match symbol(first)
             .map(Kind::Symbol)
             .or_else(|| vulgar_fraction(first).map(Kind::Number))

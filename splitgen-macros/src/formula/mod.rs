@@ -1,4 +1,4 @@
-//! From the text of a formula to a polynomial.
+//! From the text of a formula to a polynomial in its atoms.
 
 mod evaluate;
 mod lexer;

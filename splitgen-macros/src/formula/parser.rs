@@ -5,7 +5,9 @@ use std::ops::Range;
 use num_rational::BigRational;
 
 use super::lexer::{Kind, Token};
+use super::names::{is_pi, unknown_function};
 use super::{Fault, Scope, fault};
+use crate::algebra::Function;
 use crate::limits;
 
 pub struct Expression {
@@ -22,6 +24,7 @@ pub enum Node {
     /// Operands, each with whether it divides.
     Product(Vec<(bool, Expression)>),
     Power(Box<[Expression; 2]>),
+    Call(Function, Box<Expression>),
 }
 
 struct Parser<'a> {
@@ -144,7 +147,18 @@ impl<'a> Parser<'a> {
         self.at += 1;
         let node = match kind {
             Kind::Number(value) => Node::Number(value.clone()),
-            Kind::Name(name) => Node::Name(name.clone(), self.subscripts(name, place)?),
+            Kind::Name(name) => match Function::named(name) {
+                Some(function) if self.next().kind == Kind::Symbol('(') => self.call(function)?,
+                Some(_) if !self.scope.names().any(|known| known == name) => {
+                    return fault(
+                        place.clone(),
+                        format!(
+                            "`{name}` is a function; write `{name}(x)`, and its square as `{name}(x)^2`"
+                        ),
+                    );
+                }
+                _ => Node::Name(name.clone(), self.subscripts(name, place)?),
+            },
             Kind::Symbol(open @ ('(' | '{')) => {
                 let inner = self.sum()?;
                 self.close(if *open == '(' { ")" } else { "}" }, place)?;
@@ -159,7 +173,7 @@ impl<'a> Parser<'a> {
             Kind::End if self.at == 1 => {
                 return fault(
                     place.clone(),
-                    "the formula is empty; write a polynomial, such as `x^2/2`",
+                    "the formula is empty; write one, such as `x^2/2`",
                 );
             }
             Kind::End => {
@@ -173,15 +187,27 @@ impl<'a> Parser<'a> {
         Ok(self.finish(place.start, node))
     }
 
+    fn call(&mut self, function: Function) -> Result<Node, Fault> {
+        let open = self.next().place.clone();
+        self.at += 1;
+        let argument = self.sum()?;
+        if self.next().kind == Kind::Symbol(',') {
+            let message = format!(
+                "{} takes one argument; a decimal takes a point, as in `0.5`",
+                function.description()
+            );
+            return fault(self.next().place.clone(), message);
+        }
+        self.close(")", &open)?;
+        Ok(Node::Call(function, Box::new(argument)))
+    }
+
     fn subscripts(&mut self, name: &str, place: &Range<usize>) -> Result<Vec<Expression>, Fault> {
         let open = self.next().place.clone();
         if self.next().kind == Kind::Symbol('(') {
-            let is_known = self.scope.names().any(|known| known == name);
+            let is_known = self.scope.names().any(|known| known == name) || is_pi(name);
             let message = if !is_known {
-                format!(
-                    "`{name}(…)` is a function call, and a potential must be a polynomial; \
-                     keep a constant in a field, or give any other force to `force_fn`"
-                )
+                unknown_function(name)
             } else if self.scope.sites.is_empty() {
                 format!("an operator is missing; write `{name}*(…)` for a product")
             } else {

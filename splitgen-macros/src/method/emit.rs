@@ -295,6 +295,8 @@ fn class_check(method: &Method, class: Class) -> TokenStream {
                 #[diagnostic::do_not_recommend]
                 impl<const __N: u32> SystemWithinClass for __private::Degree<__N> {}
                 #[diagnostic::do_not_recommend]
+                impl<F> SystemWithinClass for __private::Calls<F> {}
+                #[diagnostic::do_not_recommend]
                 impl SystemWithinClass for __private::ArbitraryForce {}
             };
         }
@@ -307,6 +309,12 @@ fn class_check(method: &Method, class: Class) -> TokenStream {
     };
     let kind_error = class_error(method, class, "is not known to be a polynomial", Class::Rkn);
     let degree_error = class_error(method, class, "has degree {__N}", Class::Quartic);
+    let function_error = class_error(
+        method,
+        class,
+        "is not a polynomial, because of `{Self}`",
+        Class::Rkn,
+    );
     let degrees = (0..=highest_degree).map(Literal::u32_unsuffixed);
     quote! {
         #kind_error
@@ -315,6 +323,11 @@ fn class_check(method: &Method, class: Class) -> TokenStream {
         where
             Self: KeepsOrderAtDegree<__N>,
         {}
+
+        impl<F: Polynomial> SystemWithinClass for __private::Calls<F> {}
+
+        #function_error
+        pub trait Polynomial {}
 
         #degree_error
         pub trait KeepsOrderAtDegree<const __N: u32> {}

@@ -19,17 +19,20 @@ pub fn operations(graph: &Graph, outputs: &[Value]) -> usize {
         .needed(outputs, |node| !node.is_hot())
         .into_iter()
         .filter(|&id| graph.nodes[id].is_hot())
-        .count()
+        .map(|id| graph.nodes[id].operation.work())
+        .sum()
 }
 
-/// Those of the `operations` that occupy a multiplier.
+/// Those of the `operations` that occupy a multiplier. A function is a long chain of them, which
+/// hides little latency, so it counts for less.
 pub fn multiplications(graph: &Graph, outputs: &[Value]) -> usize {
     let multiplies = |node: &Node| node.is_hot() && !matches!(node.operation, Operation::Add(..));
     graph
         .needed(outputs, |node| !node.is_hot())
         .into_iter()
         .filter(|&id| multiplies(&graph.nodes[id]))
-        .count()
+        .map(|id| graph.nodes[id].operation.work().div_ceil(3))
+        .sum()
 }
 
 pub fn cost(graph: &Graph, outputs: &[Value], goal: Goal) -> f64 {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Neg;
 
-use crate::algebra::{Dependence, Input, has_scale};
+use crate::algebra::{Dependence, Function, Input, Parity, has_scale};
 
 pub type NodeId = usize;
 
@@ -45,8 +45,10 @@ impl Neg for Value {
 pub enum Operation {
     /// The bits of a non-negative double-double.
     Literal([u64; 2]),
+    /// What the scalar rounds off such a number.
+    Leftover([u64; 2]),
     Input(Input),
-    Reciprocal(NodeId),
+    Call(Function, Vec<Value>),
     Add(NodeId, Value),
     Multiply(NodeId, NodeId),
     /// The first times the second, plus the third.
@@ -56,17 +58,29 @@ pub enum Operation {
 impl Operation {
     pub fn operands(&self) -> Vec<NodeId> {
         match *self {
-            Self::Literal(_) | Self::Input(_) => Vec::new(),
-            Self::Reciprocal(a) => vec![a],
+            Self::Literal(_) | Self::Leftover(_) | Self::Input(_) => Vec::new(),
+            Self::Call(_, ref arguments) => {
+                arguments.iter().map(|argument| argument.node).collect()
+            }
             Self::Add(a, Value { node: b, .. }) | Self::Multiply(a, b) => vec![a, b],
             Self::Fma(a, b, c) => vec![a.node, b, c],
+        }
+    }
+
+    /// In instructions.
+    pub fn work(&self) -> usize {
+        if let Self::Call(function, _) = self {
+            function.traits().work
+        } else {
+            1
         }
     }
 
     /// In cycles, on a typical processor.
     pub fn latency(&self) -> u32 {
         match self {
-            Self::Literal(_) | Self::Input(_) | Self::Reciprocal(_) => 0,
+            Self::Literal(_) | Self::Leftover(_) | Self::Input(_) => 0,
+            Self::Call(function, _) => function.traits().latency,
             Self::Add(..) | Self::Multiply(..) => 3,
             Self::Fma(..) => 4,
         }
@@ -86,7 +100,18 @@ impl Node {
         let Dependence {
             state, stage, site, ..
         } = self.dependence;
-        (state || (stage && site)) && self.operation.latency() > 0
+        (state || (stage && site)) && self.operation.latency() > 0 && !self.is_drive()
+    }
+
+    /// Whether it is a function of time alone, which a stage computes once for all sites and orbits.
+    pub fn is_drive(&self) -> bool {
+        let Dependence {
+            state,
+            phase_space,
+            site,
+            ..
+        } = self.dependence;
+        state && !phase_space && !site && matches!(self.operation, Operation::Call(..))
     }
 }
 
@@ -124,6 +149,9 @@ impl Graph {
             dependence = dependence.and(self.nodes[operand].dependence);
             ready = ready.max(self.nodes[operand].ready);
         }
+        // So does a function of mere numbers, which no compiler could be trusted to fold.
+        dependence.parameters |=
+            matches!(operation, Operation::Call(..)) && dependence == Dependence::default();
         ready += if dependence.state {
             operation.latency()
         } else {
@@ -155,9 +183,20 @@ impl Graph {
         self.intern(Operation::Input(input))
     }
 
-    pub fn reciprocal(&mut self, value: Value) -> Value {
-        self.intern(Operation::Reciprocal(value.node))
-            .negated_if(value.negated)
+    pub fn call(&mut self, function: Function, mut arguments: Vec<Value>) -> Value {
+        if function == Function::Pow {
+            let exponent = arguments[1];
+            arguments.push(match self.nodes[exponent.node].operation {
+                Operation::Literal(bits) => self
+                    .intern(Operation::Leftover(bits))
+                    .negated_if(exponent.negated),
+                _ => Value::ZERO,
+            });
+        }
+        let parity = function.traits().parity;
+        let was_negated = parity != Parity::Neither && std::mem::take(&mut arguments[0].negated);
+        self.intern(Operation::Call(function, arguments))
+            .negated_if(was_negated && parity == Parity::Odd)
     }
 
     pub fn multiply(&mut self, a: Value, b: Value) -> Value {

@@ -11,7 +11,7 @@ use splitgen_methods::Random;
 pub use self::cost::{Goal, multiplications, operations};
 pub use self::graph::{Graph, Node, NodeId, Operation, Value};
 use self::horner::{Horner, Term};
-use crate::algebra::{Algebra, Atom, AtomId, Input, Monomial, Poly};
+use crate::algebra::{Algebra, Atom, AtomId, Function, Input, Monomial, Poly};
 use crate::tokens::double_double;
 
 /// Beyond this many instructions the search is not worth its time, nor is inlining the force.
@@ -158,8 +158,10 @@ impl<'a> Planner<'a> {
         let mut terms = Vec::new();
         for (monomial, mut coefficient) in coefficients {
             let mut powers = Vec::new();
-            for (atom, exponent) in monomial {
-                let base = self.atoms[&atom];
+            for (base, exponent) in monomial
+                .into_iter()
+                .flat_map(|(atom, exponent)| self.factors(atom, exponent))
+            {
                 coefficient = coefficient.negated_if(base.negated && exponent % 2 == 1);
                 // Brackets that are written differently can still be the same node.
                 match powers.iter_mut().find(|(node, _)| *node == base.node) {
@@ -175,11 +177,31 @@ impl<'a> Planner<'a> {
         Ok(terms)
     }
 
+    /// A power of an atom, as powers of values. That of a root is mostly a power of its radicand.
+    fn factors(&self, atom: AtomId, exponent: u32) -> Vec<(Value, u32)> {
+        let value = self.atoms[&atom];
+        let mut factors = match &self.graph.nodes[value.node].operation {
+            Operation::Call(Function::Sqrt, radicand) => {
+                vec![(radicand[0], exponent / 2), (value, exponent % 2)]
+            }
+            _ => vec![(value, exponent)],
+        };
+        factors.retain(|factor| factor.1 > 0);
+        factors
+    }
+
     fn atom(&mut self, id: AtomId) -> Result<Value, String> {
         Ok(match self.algebra.atom(id) {
             Atom::Input(input) => self.graph.input(input.clone()),
             Atom::Sum(sum) | Atom::Group(sum) => self.value(sum)?,
-            Atom::Reciprocal(inner) => self.graph.reciprocal(self.atoms[inner]),
+            Atom::Reciprocal(inner) => self.graph.call(Function::Division, vec![self.atoms[inner]]),
+            Atom::Call(function, arguments) => {
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| self.value(argument))
+                    .collect::<Result<_, _>>()?;
+                self.graph.call(*function, arguments)
+            }
         })
     }
 }

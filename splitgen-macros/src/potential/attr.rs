@@ -12,6 +12,7 @@ pub const USAGE: &str = "write `#[potential(vars(x, y), v = \"x^2 + y^2\")]`";
 pub struct Attr {
     pub vars: Option<Vec<Ident>>,
     pub formula: Option<LitStr>,
+    pub definitions: Option<Vec<Definition>>,
     pub masses: Option<Vec<Text>>,
     pub time: Option<Ident>,
     pub sites: Option<Vec<Ident>>,
@@ -46,6 +47,22 @@ impl Parse for Text {
             ));
         }
         Ok(Self(LitStr::new(&text, span)))
+    }
+}
+
+/// `name = "formula"`.
+pub struct Definition(pub Ident, pub LitStr);
+
+impl Parse for Definition {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let parse = || {
+            let (name, _, Text(formula)): (_, Token![=], _) =
+                (input.parse()?, input.parse()?, input.parse()?);
+            Ok(Self(name, formula))
+        };
+        parse().map_err(|error: Error| {
+            Error::new(error.span(), "write `define(r = \"sqrt(x^2 + y^2)\")`")
+        })
     }
 }
 
@@ -152,13 +169,14 @@ impl Attr {
                 .formula
                 .replace(meta.value()?.parse().map_err(quoted)?)
                 .is_some(),
+            "define" => self.definitions.replace(list(meta)?).is_some(),
             "mass" => self.masses.replace(list(meta)?).is_some(),
             "time" => self.time.replace(meta.value()?.parse()?).is_some(),
             "sites" => self.sites.replace(names(meta)?).is_some(),
             "boundary" => self.boundaries.replace(list(meta)?).is_some(),
             "shape" => self.shape.replace(meta.value()?.parse()?).is_some(),
             _ => {
-                let known = "`vars`, `v`, `mass`, `time`, `sites`, `boundary` or `shape`";
+                let known = "`vars`, `v`, `define`, `mass`, `time`, `sites`, `boundary` or `shape`";
                 return Err(meta.error(format!("unknown argument `{key}`; expected {known}")));
             }
         };

@@ -6,7 +6,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::Ident;
 
-use crate::algebra::{Dependence, Input, Offset};
+use crate::algebra::{Dependence, Function, Input, Offset};
 use crate::limits;
 use crate::plan::{Graph, Node, NodeId, Operation, Value};
 use crate::tokens::float_pair;
@@ -20,13 +20,15 @@ const MOST_LETS: usize = 200;
 pub enum Context {
     /// Reads the fields of `self`, its arrays through one `site`, and has no limit to its range.
     Constants,
-    /// Reads the constants `k` and the arrays `q`, `dq` and `p`.
+    /// Reads the constants `k` and the time `t`.
+    Drive,
+    /// Reads `k`, the functions of time `w`, and the arrays `q`, `dq` and `p`.
     Arrays,
     /// The same, with the duration and its products from `s`.
     Scaled,
-    /// Reads `k`, and `q` and the array fields through the surroundings `at`.
+    /// Reads `k`, `w`, and `q` and the array fields through the surroundings `at`.
     Site,
-    /// Reads `k`, the windows `q` and `dq`, and the array `p`.
+    /// Reads `k`, `w`, the windows `q` and `dq`, and the array `p`.
     Window,
 }
 
@@ -53,6 +55,7 @@ pub struct Writer<'a> {
     constants: Table,
     site_constants: Table,
     scaled: Table,
+    drive: Table,
     /// The constants that a duration multiplies.
     rates: BTreeSet<usize>,
     /// The rows that windows read, as a variable and two offsets, and the fields that are arrays.
@@ -60,9 +63,10 @@ pub struct Writer<'a> {
     pub arrays: Vec<usize>,
 }
 
-/// The values that depend on the parameters alone.
-pub struct Constants {
-    pub code: Code,
+/// The values that depend on nothing but time and the parameters.
+pub struct Shared {
+    pub drive: Code,
+    pub constants: Code,
     pub rates: BTreeSet<usize>,
 }
 
@@ -86,6 +90,12 @@ impl Code {
 fn offset_tokens([i, j, k, _]: Offset) -> TokenStream {
     let offset = [i, j, k].map(Literal::i32_unsuffixed);
     quote!([#(#offset),*])
+}
+
+/// The type that stands for a function in the runtime.
+pub fn function_type(function: Function) -> TokenStream {
+    let name = format_ident!("{}", function.traits().name);
+    quote!(__private::functions::#name)
 }
 
 /// The exact value of a field of `self`. The span puts a type error on the field.
@@ -120,6 +130,7 @@ impl<'a> Writer<'a> {
             constants: Table::default(),
             site_constants: Table::default(),
             scaled: Table::default(),
+            drive: Table::default(),
             rates: BTreeSet::new(),
             taps: Vec::new(),
             arrays: Vec::new(),
@@ -133,8 +144,12 @@ impl<'a> Writer<'a> {
         let from_scaled = |node: &Node| {
             context == Context::Scaled && node.dependence.stage && !node.dependence.state
         };
+        let from_drive = |node: &Node| context != Context::Drive && node.is_drive();
         let order = self.graph.needed(outputs, |node| {
-            from_constants(node) || from_site_constants(node) || from_scaled(node)
+            from_drive(node)
+                || from_constants(node)
+                || from_site_constants(node)
+                || from_scaled(node)
         });
         let names: HashMap<NodeId, Ident> = order
             .iter()
@@ -177,6 +192,9 @@ impl<'a> Writer<'a> {
             } else if from_scaled(node) {
                 let slot = self.scaled.slot(id);
                 quote!(s[#slot])
+            } else if from_drive(node) {
+                let slot = self.drive.slot(id);
+                quote!(w[#slot])
             } else if let Operation::Add(a, b) = node.operation
                 && spare_sums > 0
                 && [a, b.node].iter().all(|&operand| {
@@ -241,13 +259,22 @@ impl<'a> Writer<'a> {
                 let parts = float_pair(bits.map(f64::from_bits));
                 quote!(like.constant(#parts))
             }
+            Operation::Leftover(bits) => {
+                let parts = float_pair(bits.map(f64::from_bits));
+                quote!(like.leftover(#parts))
+            }
             Operation::Input(ref input) => self.input(input, context),
-            Operation::Reciprocal(a) => {
-                let a = plain(a);
+            Operation::Call(function, ref arguments) => {
+                let (name, count) = (function_type(function), arguments.len());
+                let arguments = arguments.iter().copied().map(signed);
                 match context {
-                    Context::Constants => quote!(#a.reciprocal()),
-                    Context::Site => quote!(__private::lattice::reciprocal(#a)),
-                    _ => quote!(__V::ONE / #a),
+                    Context::Constants if function == Function::Division => {
+                        quote!(#(#arguments.reciprocal())*)
+                    }
+                    Context::Constants => {
+                        quote!(__private::Ranged::elementary::<#name, #count>([#(#arguments),*]))
+                    }
+                    _ => quote!(__private::Number::elementary::<#name, #count>([#(#arguments),*])),
                 }
             }
             Operation::Add(a, Value { node: b, negated }) => {
@@ -277,7 +304,9 @@ impl<'a> Writer<'a> {
     ) -> TokenStream {
         let along = Literal::i32_unsuffixed(k);
         match context {
-            Context::Constants | Context::Arrays | Context::Scaled => quote!(#array[#along]),
+            Context::Constants | Context::Drive | Context::Arrays | Context::Scaled => {
+                quote!(#array[#along])
+            }
             Context::Site => {
                 let (variable, offset) = (variable as usize, offset_tokens(offset));
                 quote!(at.value(#variable, #offset))
@@ -322,6 +351,10 @@ impl<'a> Writer<'a> {
             }
             Input::Duration => quote!(c),
             Input::Time => quote!(t),
+            Input::Pi => {
+                let parts = float_pair([std::f64::consts::PI, 1.224_646_799_147_353_2e-16]);
+                quote!(like.constant(#parts))
+            }
             Input::Coordinate(offset) => self.entry(quote!(q), *offset, context),
             Input::Deviation(offset) => self.entry(quote!(dq), *offset, context),
             Input::Momentum([.., variable]) if context == Context::Window => {
@@ -347,10 +380,11 @@ impl<'a> Writer<'a> {
         self.write(&self.site_constants.values.clone(), Context::Constants)
     }
 
-    /// Computes the constants that all the functions read.
-    pub fn constants(mut self) -> Constants {
-        Constants {
-            code: self.write(&self.constants.values.clone(), Context::Constants),
+    /// Computes the functions of time and the constants that all the functions read.
+    pub fn finish(mut self) -> Shared {
+        Shared {
+            drive: self.write(&self.drive.values.clone(), Context::Drive),
+            constants: self.write(&self.constants.values.clone(), Context::Constants),
             rates: self.rates,
         }
     }

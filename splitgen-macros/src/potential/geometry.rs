@@ -174,7 +174,7 @@ impl Lattice {
             if !algebra
                 .inputs(&wall)
                 .iter()
-                .all(|input| matches!(input, Input::Parameter(_)))
+                .all(|input| matches!(input, Input::Parameter(_) | Input::Pi))
             {
                 return refuse(
                     text.span(),

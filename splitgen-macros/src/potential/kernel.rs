@@ -3,12 +3,14 @@
 use quote::quote;
 
 use super::code::{Context, Writer};
+use super::domain::Restrictions;
 use super::model::Model;
 use super::system::Parts;
 use crate::algebra::{Input, Offset, Poly};
 use crate::plan::{Goal, Planner, SMALL, Value, multiplications, operations};
 
-pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
+/// Only a polynomial has a `degree`.
+pub fn emit(model: &mut Model, degree: Option<u32>) -> Result<Parts, String> {
     let dimension = model.inverse_masses.len();
     let variables: Vec<Offset> = (0..dimension as i32)
         .map(|index| [0, 0, index, 0])
@@ -46,6 +48,7 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
         .map(|mass| planner.value(mass))
         .collect::<Result<Vec<_>, _>>()?;
     let operations = multiplications(&planner.graph, kick.as_ref().unwrap_or(&impulse));
+    let restrictions = Restrictions::plan(&model.potential, &model.algebra, &mut planner)?;
     let duration = planner.graph.input(Input::Duration);
 
     let mut writer = Writer::new(&planner.graph, &model.fields)?;
@@ -58,10 +61,22 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
     let (inverse_masses, value) = (write(&inverse_masses).array(), write(&value).array());
     let impulse = write(&impulse).array();
     let (k, vector) = (quote!(k: &Self::Constants<__V>), quote!([__V; #dimension]));
+    let restrictions = restrictions.items(&mut writer, Context::Arrays, &quote!(q: &#vector));
+    let time = quote!((t, w): (__V, &Self::Drive<__V>));
+    // With functions, a stage is too long to gain from being unrolled.
+    let unrolled = degree.map(|_| {
+        quote! {
+            #[inline]
+            fn run_unrolled<__M: __private::Sequence>(&self, plan: &mut Self::Plan, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
+                plan.run_unrolled::<__M>(q, p, span);
+            }
+        }
+    });
+    let degree = degree.unwrap_or(u32::MAX);
     let kick = kick.map(|kick| {
         quote! {
             #[inline(always)]
-            fn kick<__V: __private::Number>(#k, s: &Self::Scaled<__V>, t: __V, q: &#vector, p: &#vector) -> #vector {
+            fn kick<__V: __private::Number>(#k, s: &Self::Scaled<__V>, #time, q: &#vector, p: &#vector) -> #vector {
                 let like = t;
                 #kick
             }
@@ -80,13 +95,13 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
         }
 
         #[inline(always)]
-        fn value<__V: __private::Number>(#k, t: __V, q: &#vector) -> [__V; 2] {
+        fn value<__V: __private::Number>(#k, #time, q: &#vector) -> [__V; 2] {
             let like = t;
             #value
         }
 
         #[inline(always)]
-        fn impulse<__V: __private::Number>(#k, c: __V, t: __V, q: &#vector) -> #vector {
+        fn impulse<__V: __private::Number>(#k, c: __V, #time, q: &#vector) -> #vector {
             let like = c;
             #impulse
         }
@@ -98,9 +113,10 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
         }
 
         #kick
+        #restrictions
 
         #[inline(always)]
-        fn tangent_kick<__V: __private::Number>(#k, s: &Self::Scaled<__V>, t: __V, q: &#vector, dq: &#vector, p: &#vector) -> #vector {
+        fn tangent_kick<__V: __private::Number>(#k, s: &Self::Scaled<__V>, #time, q: &#vector, dq: &#vector, p: &#vector) -> #vector {
             let like = t;
             #tangent_kick
         }
@@ -108,7 +124,7 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
     Ok(Parts {
         code_trait: quote!(__private::Kernel<#dimension>),
         items,
-        constants: writer.constants(),
+        shared: writer.finish(),
         plan: quote!(__private::Prepared<Self, __V, #dimension>),
         energy: quote!(__private::energy::<Self, __V, #dimension>),
         engine: quote! {
@@ -122,10 +138,7 @@ pub fn emit(model: &mut Model, degree: u32) -> Result<Parts, String> {
                 plan.run(scheme, [q, p], span);
             }
 
-            #[inline]
-            fn run_unrolled<__M: __private::Sequence>(&self, plan: &mut Self::Plan, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
-                plan.run_unrolled::<__M>(q, p, span);
-            }
+            #unrolled
 
             #[inline(always)]
             fn run_and_show(&self, like: impl __private::Number<Element = __V>, plan: &mut Self::Plan, scheme: &__private::Scheme, states: [[&mut [__V]; 2]; 2], span: __private::Span<__V>, overhang: __V) {

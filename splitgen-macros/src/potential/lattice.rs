@@ -4,6 +4,7 @@ use proc_macro2::Literal;
 use quote::{format_ident, quote, quote_spanned};
 
 use super::code::{Code, Context, Writer};
+use super::domain::Restrictions;
 use super::geometry::Lattice;
 use super::model::Model;
 use super::system::Parts;
@@ -31,7 +32,7 @@ fn energy_and_forces(
         } else {
             sites.clone()
         }));
-        let guarded = algebra.multiply(presence, term.clone())?;
+        let guarded = algebra.guarded(&term, presence)?;
 
         // A term that pulls on a real site is missing only if it spans a free axis.
         let spans = |axis: usize| sites.iter().any(|offset| offset[axis] != sites[0][axis]);
@@ -84,6 +85,7 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         )
     };
     let (kick, tangent_kick) = (kicks(forces)?, kicks(tangent_forces)?);
+    let restrictions = Restrictions::plan(&energy, &model.algebra, &mut planner)?;
     // A driven lattice conserves no energy, so none is offered.
     let energy = if model.is_driven {
         Poly::default()
@@ -113,6 +115,8 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         outputs: walls,
     } = writer.write(&walls, Context::Site);
     let walls = walls.chunks(6).map(|walls| quote!([#(#walls),*]));
+    let at = quote!(at: &__private::lattice::Surroundings<'_, __V, impl ::core::ops::Fn(usize, usize) -> __splitgen::DoubleDouble>);
+    let restrictions = restrictions.items(&mut writer, Context::Site, &at);
     let taps: Vec<_> = writer
         .taps
         .iter()
@@ -145,7 +149,7 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         .collect();
     let array_names = arrays.iter().map(|field| format!("the field `{field}`"));
     let (array_count, array_numbers) = (arrays.len(), 0..arrays.len());
-    let at = quote!(at: &__private::lattice::Surroundings<'_, __V, impl ::core::ops::Fn(usize, usize) -> __splitgen::DoubleDouble>);
+    let time = quote!((t, w): (__V, &Self::Drive<__V>));
     let (k, site) = (
         quote!(k: &Self::Constants<__V>),
         quote!(site: &__private::lattice::Site),
@@ -163,6 +167,8 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         type PerVariable<__X> = [__X; #variables];
         type PerTap<__X> = [__X; #tap_count];
         type PerSiteConstant<__X> = [__X; #site_constant_count];
+
+        #restrictions
 
         fn shape(&self) -> ::core::option::Option<[usize; 3]> {
             #shape
@@ -214,13 +220,13 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         }
 
         #[inline(always)]
-        fn kick<__V: __private::Number>(#k, c: __V, t: __V, q: #window, p: [__V; #variables]) -> [__V; #variables] {
+        fn kick<__V: __private::Number>(#k, c: __V, #time, q: #window, p: [__V; #variables]) -> [__V; #variables] {
             let like = c;
             #kick
         }
 
         #[inline(always)]
-        fn tangent_kick<__V: __private::Number>(#k, c: __V, t: __V, q: #window, dq: #window, p: [__V; #variables]) -> [__V; #variables] {
+        fn tangent_kick<__V: __private::Number>(#k, c: __V, #time, q: #window, dq: #window, p: [__V; #variables]) -> [__V; #variables] {
             let like = c;
             #tangent_kick
         }
@@ -228,7 +234,7 @@ pub fn emit(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
     Ok(Parts {
         code_trait: quote!(__private::lattice::Stencil),
         items,
-        constants: writer.constants(),
+        shared: writer.finish(),
         plan: quote!(__private::lattice::Plan<Self, __V>),
         energy: quote!(__private::lattice::energy),
         engine: quote! {

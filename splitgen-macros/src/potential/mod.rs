@@ -1,7 +1,8 @@
-//! `#[derive(PolyPotential)]`: parse the attribute, validate it into a model, plan, emit.
+//! The derives of potentials: parse the attribute, validate it into a model, plan, emit.
 
 mod attr;
 mod code;
+mod domain;
 mod geometry;
 mod kernel;
 mod lattice;
@@ -16,10 +17,11 @@ use syn::{DeriveInput, Error};
 use self::attr::Attr;
 use self::model::Model;
 
-pub fn expand(input: &DeriveInput, runtime: &TokenStream) -> TokenStream {
+/// If it `is_strict`, it takes only polynomials.
+pub fn expand(input: &DeriveInput, is_strict: bool, runtime: &TokenStream) -> TokenStream {
     let mut attr = Attr::default();
     let generated = attr.parse(input).and_then(|()| {
-        let model = Model::new(input, &attr)?;
+        let model = Model::new(input, &attr, is_strict)?;
         let span = model.formula_span;
         emit(input, model, runtime).map_err(|message| Error::new(span, message))
     });
@@ -43,7 +45,7 @@ fn emit(
     let identity = model.identity()?;
     let parts = match model.lattice.clone() {
         Some(lattice) => lattice::emit(&mut model, &lattice)?,
-        None => kernel::emit(&mut model, identity.degree)?,
+        None => kernel::emit(&mut model, identity.degree.ok())?,
     };
     Ok(system::emit(input, &model, &identity, parts, runtime))
 }

@@ -7,9 +7,9 @@ use proc_macro2::Span;
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Ident, LitStr, Result, Type};
 
-use super::attr::{Attr, Text, USAGE};
+use super::attr::{Attr, Definition, Text, USAGE};
 use super::geometry::{Boundary, Lattice};
-use crate::algebra::{Algebra, Input, Poly, digest};
+use crate::algebra::{Algebra, Function, Input, Poly, digest};
 use crate::formula::{self, Scope};
 use crate::limits;
 
@@ -25,7 +25,8 @@ pub struct Model {
 }
 
 pub struct Identity {
-    pub degree: u32,
+    /// The degree of a polynomial, or else the first function that keeps it from being one.
+    pub degree: std::result::Result<u32, Function>,
     /// Of the potential, the masses and the ends, for each version of the checkpoint format. The first
     /// is blind to which terms a free end drops.
     pub fingerprints: [u64; 2],
@@ -48,7 +49,8 @@ impl Model {
         }
     }
 
-    pub fn new(input: &DeriveInput, attr: &Attr) -> Result<Self> {
+    /// If it `is_strict`, it takes only polynomials.
+    pub fn new(input: &DeriveInput, attr: &Attr, is_strict: bool) -> Result<Self> {
         let name = input.ident.span();
         let Data::Struct(data) = &input.data else {
             return refuse(
@@ -76,11 +78,21 @@ impl Model {
             .iter()
             .filter_map(|field| field.ident.clone())
             .collect();
-        let scope = scope(attr, vars, &fields)?;
+        let mut scope = Scope {
+            is_strict,
+            ..scope(attr, vars, &fields)?
+        };
         let mut lattice = Lattice::new(attr, vars, &fields)?;
         let has_ends = lattice.as_ref().is_some_and(Lattice::has_ends);
 
         let mut algebra = Algebra::default();
+        for Definition(name, text) in attr.definitions.iter().flatten() {
+            let value = formula::read(&text.value(), &scope, &mut algebra)
+                .or_else(|message| refuse(text.span(), message))?;
+            scope
+                .definitions
+                .insert(name.unraw().to_string(), algebra.as_one_term(value));
+        }
         let potential = formula::read(&formula.value(), &scope, &mut algebra)
             .and_then(|potential| algebra.open_outer_brackets(potential, has_ends))
             .or_else(|message| refuse(formula.span(), message))?;
@@ -176,7 +188,10 @@ impl Model {
             return Err("an antiperiodic end changes the sign of the variables, which must leave the formula as it is; remove its odd terms, or take other ends".into());
         }
         Ok(Identity {
-            degree: self.algebra.true_degree(&with_ends)?,
+            degree: match self.algebra.calls(&with_ends).first() {
+                Some(&(function, _)) => Err(function),
+                None => Ok(self.algebra.true_degree(&with_ends)?),
+            },
             fingerprints: [&self.potential, &with_ends]
                 .map(|potential| self.fingerprint(potential)),
         })
@@ -240,11 +255,19 @@ fn scope(attr: &Attr, vars: &[Ident], fields: &[Ident]) -> Result<Scope> {
         .chain(vars)
         .chain(&attr.time)
         .chain(sites)
+        .chain(
+            attr.definitions
+                .iter()
+                .flatten()
+                .map(|definition| &definition.0),
+        )
         .find(|ident| !seen.insert(name(ident)))
     {
         return refuse(
             repeat.span(),
-            format!("`{repeat}` already names a variable, a field or an index; rename one of them"),
+            format!(
+                "`{repeat}` already names a variable, a field, an index or a value; rename one of them"
+            ),
         );
     }
     Ok(Scope {
@@ -252,6 +275,7 @@ fn scope(attr: &Attr, vars: &[Ident], fields: &[Ident]) -> Result<Scope> {
         fields: fields.iter().map(name).collect(),
         time: attr.time.as_ref().map(name),
         sites: sites.iter().map(name).collect(),
+        ..Scope::default()
     })
 }
 

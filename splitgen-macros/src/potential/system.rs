@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{DeriveInput, parse_quote};
 
-use super::code::{Constants, read_parameter};
+use super::code::{Shared, function_type, read_parameter};
 use super::model::{Identity, Model};
 use crate::tokens::reserve;
 
@@ -13,7 +13,7 @@ pub struct Parts {
     /// The trait that holds the straight-line code, and its items.
     pub code_trait: TokenStream,
     pub items: TokenStream,
-    pub constants: Constants,
+    pub shared: Shared,
     /// The type of the plan.
     pub plan: TokenStream,
     /// The function that computes the energy.
@@ -34,7 +34,7 @@ pub fn emit(
     let Parts {
         code_trait,
         items,
-        constants,
+        shared,
         plan,
         energy,
         engine,
@@ -47,8 +47,13 @@ pub fn emit(
     with_scalar.params.push(parse_quote!(__V: __splitgen::Real));
     let (with_scalar, ..) = with_scalar.split_for_impl();
 
-    let Constants { code, rates } = constants;
-    let (constant_count, constants) = (code.outputs.len(), code.array());
+    let Shared {
+        drive,
+        constants,
+        rates,
+    } = shared;
+    let (constant_count, constants) = (constants.outputs.len(), constants.array());
+    let (drive_count, drive) = (drive.outputs.len(), drive.array());
     let numbers = model
         .used_fields(false)
         .into_iter()
@@ -74,9 +79,19 @@ pub fn emit(
         degree,
         fingerprints,
     } = identity;
+    let class = match *degree {
+        Ok(degree) => quote!(__private::Degree<#degree>),
+        Err(function) => {
+            let function = function_type(function);
+            quote!(__private::Calls<#function>)
+        }
+    };
+    // A lattice's plan does not keep its arrays.
+    let system = model.lattice.as_ref().map(|_| quote!(self,));
     let is_driven = model.is_driven;
+    let driven = is_driven.then(|| quote!(impl #generics __private::Timed<true> for #target {}));
     let locals = reserve(
-        "at c dq entry h index k like overhang p p_len phase plan q q_len s scheme site sites span states store t visit which",
+        "at c dq entry h index k like overhang p p_len phase plan q q_len s scheme site sites span states store t visit w which",
     );
     quote! {
         #[allow(unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]
@@ -86,6 +101,7 @@ pub fn emit(
 
             impl #generics __private::Derived for #target {
                 type Constants<__V: __private::Number> = [__V; #constant_count];
+                type Drive<__V: __private::Number> = [__V; #drive_count];
                 const IS_DRIVEN: bool = #is_driven;
                 const RATES: &'static [usize] = &[#(#rates),*];
 
@@ -94,6 +110,12 @@ pub fn emit(
                     let like = __private::Ranged::<__V>::ZERO;
                     __private::Ranged::<__V>::all_rounded({ #constants })
                 }
+
+                #[inline(always)]
+                fn drive<__V: __private::Number>(k: &Self::Constants<__V>, t: __V) -> Self::Drive<__V> {
+                    let like = t;
+                    #drive
+                }
             }
 
             impl #generics #code_trait for #target {
@@ -101,7 +123,7 @@ pub fn emit(
             }
 
             impl #with_scalar __private::Engine<__V> for #target {
-                type Class = __private::Degree<#degree>;
+                type Class = #class;
                 type Plan = #plan;
                 const FORMULA: [u64; 2] = [#(#fingerprints),*];
 
@@ -116,6 +138,11 @@ pub fn emit(
                 }
 
                 #engine
+
+                #[inline]
+                fn undefined(&self, plan: &Self::Plan, scheme: &__private::Scheme, states: [&[__V]; 2], span: __private::Span<__V>) -> ::core::option::Option<&'static str> {
+                    plan.undefined(#system scheme, states, span)
+                }
 
                 fn visit_parameters(&self, visit: &mut dyn ::core::ops::FnMut(__splitgen::DoubleDouble)) {
                     #(visit(#numbers);)*
@@ -139,6 +166,7 @@ pub fn emit(
             }
 
             #autonomous
+            #driven
         };
     }
 }

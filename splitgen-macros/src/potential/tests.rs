@@ -11,7 +11,7 @@ fn error(arguments: &TokenStream, formula: &str) -> Option<String> {
         #[potential(#arguments, v = #formula)]
         struct Well { a: f64, b: Vec<f64> }
     };
-    let output = super::expand(&input, &quote!(::splitgen)).to_string();
+    let output = super::expand(&input, false, &quote!(::splitgen)).to_string();
     let (_, error) = output.split_once("compile_error")?;
     Some(error.chars().take(200).collect())
 }

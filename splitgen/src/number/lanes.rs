@@ -4,6 +4,7 @@ use core::ops::{Add, Mul, Neg, Sub};
 
 use fearless_simd::{Simd, SimdBase, f32x4, f64x2};
 
+use super::functions::Function;
 use super::pair::Pair;
 use super::vector::Vector;
 use super::{DoubleDouble, Real, with_fma};
@@ -43,6 +44,8 @@ pub trait Number:
     fn fma(self, factor: Self, addend: Self) -> Self;
     /// Whether every lane is finite.
     fn all_finite(self) -> bool;
+    /// A function of each lane, with the same bits on every instruction set.
+    fn elementary<F: Function<N>, const N: usize>(arguments: [Self; N]) -> Self;
     /// Runs `work` in a function of its own, compiled for this number's instruction set.
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R;
 
@@ -62,6 +65,13 @@ pub trait Number:
     #[inline(always)]
     fn constant(self, hi: f64, lo: f64) -> Self {
         self.nearest(DoubleDouble::from_parts(hi, lo))
+    }
+
+    /// What [`constant`](Self::constant) rounds away.
+    #[inline(always)]
+    fn leftover(self, hi: f64, lo: f64) -> Self {
+        let kept: DoubleDouble = Self::Element::rounded(DoubleDouble::from_parts(hi, lo)).into();
+        self.constant((hi - kept.parts()[0]) + (lo - kept.parts()[1]), 0.0)
     }
 }
 
@@ -87,7 +97,7 @@ pub trait Scalar: Sized {
 }
 
 macro_rules! one_lane {
-    ($scalar:ty, $fma:expr) => {
+    ($scalar:ty, $fma:expr, $evaluate:ident) => {
         impl Number for $scalar {
             type Element = Self;
             const LANES: usize = 1;
@@ -116,6 +126,10 @@ macro_rules! one_lane {
             fn all_finite(self) -> bool {
                 <$scalar>::is_finite(self)
             }
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn elementary<F: Function<N>, const N: usize>(arguments: [Self; N]) -> Self {
+                F::$evaluate(arguments)
+            }
             #[inline(never)]
             fn outlined<R>(self, work: impl FnOnce() -> R) -> R {
                 with_fma(work)
@@ -126,14 +140,14 @@ macro_rules! one_lane {
 
 // `core` has no fused multiply-add, and only the one in `std` becomes an instruction.
 #[cfg(not(feature = "std"))]
-one_lane!(f64, libm::fma);
+one_lane!(f64, libm::fma, on_lanes);
 #[cfg(not(feature = "std"))]
-one_lane!(f32, libm::fmaf);
+one_lane!(f32, libm::fmaf, on_lanes);
 #[cfg(feature = "std")]
-one_lane!(f64, f64::mul_add);
+one_lane!(f64, f64::mul_add, on_lanes);
 #[cfg(feature = "std")]
-one_lane!(f32, f32::mul_add);
-one_lane!(DoubleDouble, DoubleDouble::mul_add);
+one_lane!(f32, f32::mul_add, on_lanes);
+one_lane!(DoubleDouble, DoubleDouble::mul_add, precisely);
 
 macro_rules! primitive_scalar {
     ($float:ident, $wide:ident, $narrow:ident) => {

@@ -6,6 +6,8 @@ mod checks;
 mod decimal;
 mod dispatch;
 mod double_double;
+mod float;
+pub mod functions;
 mod instruction_set;
 mod lane_set;
 mod lanes;

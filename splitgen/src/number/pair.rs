@@ -5,6 +5,7 @@
 
 use core::ops::{Add, Mul, Neg, Sub};
 
+use super::functions::{Function, each_lane};
 use super::{DoubleDouble, Number};
 
 /// The most `f64` in a vector.
@@ -131,6 +132,13 @@ impl<V: Number<Element = f64>> Number for Pair<V> {
     #[inline(always)]
     fn all_finite(self) -> bool {
         self.hi.all_finite()
+    }
+    #[inline(never)]
+    fn elementary<F: Function<N>, const N: usize>(arguments: [Self; N]) -> Self {
+        arguments[0].outlined(
+            #[inline(always)]
+            || each_lane::<F, Self, N>(arguments, None),
+        )
     }
     #[inline(always)]
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R {

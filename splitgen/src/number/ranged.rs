@@ -4,6 +4,7 @@
 
 use core::ops::{Add, Mul, Neg, Sub};
 
+use super::functions::Function;
 use super::{DoubleDouble, Number, Real, Scalar};
 
 /// `mantissa * 2^exponent`, on its way to becoming a `T`. Ordinary numbers keep the exponent 0.
@@ -63,6 +64,26 @@ impl<T: Real> Ranged<T> {
     #[inline]
     pub fn constant(self, hi: f64, lo: f64) -> Self {
         self.nearest(DoubleDouble::from_parts(hi, lo))
+    }
+
+    /// As [`Number::leftover`].
+    #[inline]
+    pub fn leftover(self, hi: f64, lo: f64) -> Self {
+        Self::new(self.mantissa.leftover(hi, lo), 0)
+    }
+
+    /// As [`Number::elementary`]. An argument beyond the range of `f64` gives NaN.
+    pub fn elementary<F: Function<N>, const N: usize>(arguments: [Self; N]) -> Self {
+        let plain = arguments.map(|argument| {
+            let value = argument.with_exponent(0).mantissa;
+            let is_lost = argument.mantissa != Real::ZERO && underflows::<f64>(value.to_f64());
+            if is_lost || !value.is_finite() {
+                Real::from_f64(f64::NAN)
+            } else {
+                value
+            }
+        });
+        Self::new(Number::elementary::<F, N>(plain), 0)
     }
 
     /// `1 / self`.

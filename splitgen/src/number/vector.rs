@@ -1,10 +1,12 @@
 //! `fearless_simd` vectors as [`Number`]s.
 
 use core::marker::PhantomData;
-use core::ops::{Add, Mul, Neg, Sub};
+use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 
+use super::float::Float;
+use super::functions::Function;
 use super::{Number, Real};
 
 #[derive(Clone, Copy)]
@@ -29,7 +31,7 @@ macro_rules! lanewise {
         }
     )*};
 }
-lanewise!(Add add, Sub sub, Mul mul);
+lanewise!(Add add, Sub sub, Mul mul, Div div);
 
 impl<S: Simd, F: SimdFloat<S>> Neg for Vector<S, F> {
     type Output = Self;
@@ -70,6 +72,10 @@ impl<S: Simd, F: SimdFloat<S, Element: Real>> Number for Vector<S, F> {
     fn all_finite(self) -> bool {
         self.0.is_finite().all_true()
     }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn elementary<G: Function<N>, const N: usize>(arguments: [Self; N]) -> Self {
+        G::on_lanes(arguments)
+    }
     #[inline(always)]
     fn zip(self, other: Self) -> [Self; 2] {
         [
@@ -80,5 +86,48 @@ impl<S: Simd, F: SimdFloat<S, Element: Real>> Number for Vector<S, F> {
     #[inline(never)]
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R {
         self.0.token().vectorize(work)
+    }
+}
+
+impl<S: Simd, F: SimdFloat<S, Element: Real>> Float for Vector<S, F> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn root(self) -> Self {
+        Self::new(self.0.sqrt())
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn and(self, other: Self) -> Self {
+        Self::new(F::from_bits(self.0.to_bits() & other.0.to_bits()))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn xor(self, other: Self) -> Self {
+        Self::new(F::from_bits(self.0.to_bits() ^ other.0.to_bits()))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn minus_bits(self, other: Self) -> Self {
+        Self::new(F::from_bits(self.0.to_bits() - other.0.to_bits()))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn shifted_left(self, places: u32) -> Self {
+        Self::new(F::from_bits(self.0.to_bits() << places))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn shifted_right(self, places: u32) -> Self {
+        Self::new(F::from_bits(self.0.to_bits() >> places))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self {
+        Self::new(self.0.simd_lt(limit.0).select(then.0, otherwise.0))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn if_signed(self, then: Self, otherwise: Self) -> Self {
+        Self::new(self.0.is_sign_negative().select(then.0, otherwise.0))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn all_below(self, limit: Self) -> bool {
+        self.0.simd_lt(limit.0).all_true()
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn magnitude(self) -> Self {
+        Self::new(self.0.abs())
     }
 }

@@ -6,7 +6,8 @@ macro_rules! looking_methods {
         /// Takes `steps` steps. From between two grid points, the first of them ends at the next.
         ///
         /// # Errors
-        /// [`Error::Escaped`] if the state stops being finite. The run stays at the last finite one.
+        /// [`Error::Escaped`] if the state stops being finite, or [`Error::Undefined`] if that is because
+        /// of a function's domain. The run stays at the last finite state.
         #[inline]
         pub fn advance(&mut self, steps: usize) -> Result<(), Error> {
             self.orbit.advance(steps as u64)

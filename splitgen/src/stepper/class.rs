@@ -4,6 +4,10 @@
 #[derive(Clone, Copy, Debug)]
 pub struct Degree<const N: u32>;
 
+/// A derived potential that the function `F` keeps from being a polynomial.
+#[derive(Clone, Copy, Debug)]
+pub struct Calls<F>(pub F);
+
 /// A force that is not known to be a polynomial.
 #[derive(Clone, Copy, Debug)]
 pub struct ArbitraryForce;

@@ -45,6 +45,8 @@ pub(crate) trait Batch<T>: Send {
     /// The energies of one orbit, if they are conserved.
     fn energies_of(&self, parameters: &[T], q: &[T], p: &[T]) -> Option<Energies<T>>;
     fn partial_steps(&mut self, probes: &mut Probes<T>);
+    /// As [`Engine::undefined`](super::Engine::undefined), for one orbit's step from this `time`.
+    fn undefined(&self, parameters: &[T], state: [&[T]; 2], time: T) -> Option<&'static str>;
 }
 
 /// States that each take one step of a length of their own. Samples and crossings come from these.

@@ -1,5 +1,6 @@
 //! What every derived system has: constants, computed once from its fields.
 
+use super::Autonomous;
 use crate::error::Error;
 use crate::number::{DoubleDouble, Number, Real, underflows};
 
@@ -22,11 +23,27 @@ pub trait Derived {
     type Constants<V: Number>: Table<V>;
     /// Those of them that are multiplied by a duration before they meet the state.
     const RATES: &'static [usize];
+    /// The functions of time alone.
+    type Drive<V: Number>: Table<V>;
     /// Whether the potential depends on time.
     const IS_DRIVEN: bool;
 
-    /// Computes them.
+    /// Computes the constants.
     fn constants<T: Real>(&self) -> Self::Constants<T>;
+    /// Computes the functions of the time `t`.
+    fn drive<V: Number>(k: &Self::Constants<V>, t: V) -> Self::Drive<V>;
+}
+
+/// A time, with its functions.
+pub type Moment<'a, S, V> = (V, &'a <S as Derived>::Drive<V>);
+
+/// Lets the compiler infer whether a system is `DRIVEN`.
+pub trait Timed<const DRIVEN: bool> {}
+impl<S: Autonomous> Timed<false> for S {}
+
+/// The description that goes with the first `true`.
+pub fn first_fault(checks: &[(bool, &'static str)]) -> Option<&'static str> {
+    checks.iter().find(|check| check.0).map(|check| check.1)
 }
 
 /// A field of the user's struct, exactly.
@@ -68,7 +85,7 @@ pub(crate) fn splat_constants<S: Derived, V: Number>(
 
 /// How an error names a constant.
 pub(crate) const COEFFICIENT: &str = "a coefficient of the potential (look for a field that is not \
-    finite, a zero divisor, or a product of fields beyond the range of the scalar, which `(x/l)^4` \
+    finite, a zero divisor, a function outside its domain, or a product of fields beyond the range of the scalar, which `(x/l)^4` \
     in place of `x^4/l^4` avoids)";
 
 pub(crate) fn check_constants<T: Real>(constants: &[T]) -> Result<(), Error> {

@@ -32,7 +32,7 @@ use crate::stepper::{Scheme, Sequence, Span};
 /// The hidden half of [`System`].
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a system that splitgen can integrate",
-    note = "derive `PolyPotential`, implement `Force`, or wrap a closure in `force_fn`"
+    note = "derive `Potential`, implement `Force`, or wrap a closure in `force_fn`"
 )]
 pub trait Engine<T: Real> {
     /// One of the markers in `class`.
@@ -111,6 +111,19 @@ pub trait Engine<T: Real> {
         None
     }
 
+    /// Plays `span` on a copy of a closed state. If a function's domain is why that does not stay finite,
+    /// describes the function.
+    #[inline]
+    fn undefined(
+        &self,
+        _plan: &Self::Plan,
+        _scheme: &Scheme,
+        _state: [&[T]; 2],
+        _span: Span<T>,
+    ) -> Option<&'static str> {
+        None
+    }
+
     /// Lists the parameters, by which a checkpoint recognises its system.
     fn visit_parameters(&self, _visit: &mut dyn FnMut(DoubleDouble)) {}
     /// Lists what else sets this system apart from others of `len` coordinates. Checkpoints of
@@ -154,6 +167,7 @@ pub trait Linearises<T: Real>: Engine<T> {
 /// | To integrate | Use |
 /// |---|---|
 /// | a polynomial potential or lattice | [`#[derive(PolyPotential)]`](derive@crate::PolyPotential) |
+/// | any other formula | [`#[derive(Potential)]`](derive@crate::Potential) |
 /// | coefficient tensors known at run time | `Dense` |
 /// | any force | [`force_fn`](crate::force_fn), [`driven_fn`](crate::driven_fn), [`Force`](crate::Force) |
 /// | any two exact flows | [`flows_fn`](crate::flows_fn) |
@@ -161,7 +175,7 @@ pub trait Linearises<T: Real>: Engine<T> {
 /// | an orbit with deviation vectors | `Tangent` |
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a system that splitgen can integrate",
-    note = "derive `PolyPotential`, implement `Force`, or wrap a closure in `force_fn`",
+    note = "derive `Potential`, implement `Force`, or wrap a closure in `force_fn`",
     note = "a closure, a `Force` or a `Dense` must have the same scalar as the state"
 )]
 pub trait System<T: Real = f64>: Engine<T> {}
@@ -177,7 +191,7 @@ impl<T: Real, S: Compensates<T>> Newtonian<T> for S {}
 /// A system with an exact Hessian: a derived potential or lattice. The trait is sealed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no exact Hessian",
-    note = "tangent dynamics need a system from `#[derive(PolyPotential)]`"
+    note = "tangent dynamics need a system from `#[derive(Potential)]`"
 )]
 pub trait Differentiable<T: Real = f64>: System<T> + Linearises<T> {}
 #[diagnostic::do_not_recommend]

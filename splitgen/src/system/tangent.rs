@@ -69,6 +69,17 @@ impl<T: Real, S: Differentiable<T>> Engine<T> for Tangent<S> {
         self.system.run_tangent(plan, scheme, phase, span);
     }
 
+    fn undefined(
+        &self,
+        plan: &S::Plan,
+        scheme: &Scheme,
+        state: [&[T]; 2],
+        span: Span<T>,
+    ) -> Option<&'static str> {
+        let orbit = state.map(|list| &list[..list.len() / (self.vectors + 1)]);
+        self.system.undefined(plan, scheme, orbit, span)
+    }
+
     fn visit_parameters(&self, visit: &mut dyn FnMut(DoubleDouble)) {
         self.system.visit_parameters(visit);
     }

@@ -77,8 +77,18 @@ pub(super) fn land<T: Real, Q: State<Real = T>>(
         Fate::Escaped => settings.energy.is_some().then_some(f64::INFINITY),
         _ => summary.energy.map(|stats| stats.max()),
     };
+    let Sample { time, q, p } = &ending.sample;
+    let is_undefined = ending.fate == Fate::Escaped
+        && bundle
+            .batch
+            .undefined(&order.start.parameters, [q.as_ref(), p.as_ref()], *time)
+            .is_some();
     Ok(OutcomeOf {
-        fate: ending.fate,
+        fate: if is_undefined {
+            Fate::Undefined
+        } else {
+            ending.fate
+        },
         end: ending.sample,
         energy_error,
         indicator: summary.indicator,

@@ -10,7 +10,7 @@ use super::{Ensemble, Outcomes, OutcomesOf};
 use crate::error::Error;
 use crate::method::{Integrates, Method};
 use crate::number::{Real, across_orbits};
-use crate::system::named::{Kernel, NewBatch, PolyPotential, Prepared};
+use crate::system::named::{Kernel, NewBatch, Potential, Prepared};
 use crate::watch::indicator::{Indicator, Metric, Recipe};
 
 impl<M: Method, T: Real, const D: usize> Ensemble<M, T, D> {
@@ -32,7 +32,7 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
     pub fn run<'a, S, I>(&self, system: &S, starts: I) -> Outcomes<'a, T, D>
     where
         M: Integrates<S, T>,
-        S: PolyPotential<D> + 'a,
+        S: Potential<D> + 'a,
         I: IntoIterator<Item = ([T; D], [T; D]), IntoIter: 'a>,
     {
         let h = self.settings.course.grid.h;
@@ -54,7 +54,7 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
     pub fn sweep<'a, S, I>(&self, starts: I) -> Outcomes<'a, T, D>
     where
         M: Integrates<S, T>,
-        S: PolyPotential<D> + 'a,
+        S: Potential<D> + 'a,
         I: IntoIterator<Item = (S, [T; D], [T; D]), IntoIter: 'a>,
     {
         let h = self.settings.course.grid.h;

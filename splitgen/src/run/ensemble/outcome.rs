@@ -18,6 +18,9 @@ pub enum Fate {
     Escaped,
     /// Its SALI or GALI fell below the threshold given to [`stop_below`](crate::EnsembleOf::stop_below).
     Chaotic,
+    /// It took a function of the formula outside its domain, or met a singularity. In all else it is
+    /// like one that has escaped.
+    Undefined,
 }
 
 /// What an orbit records on its way.

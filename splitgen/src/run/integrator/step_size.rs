@@ -101,6 +101,10 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
             .on_copy(size, |copy| copy.track_energy(end, 1))
             .map_err(|error| match error {
                 Error::Escaped { time } => Error::Escaped { time: now + time },
+                Error::Undefined { time, function } => Error::Undefined {
+                    time: now + time,
+                    function,
+                },
                 other => other,
             })?;
         let (kinetic, largest) = (stats.kinetic, stats.largest);

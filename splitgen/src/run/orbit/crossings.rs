@@ -104,7 +104,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         if self.is_finite() {
             Ok(())
         } else {
-            Err(self.escaped())
+            Err(self.escaped(overhang))
         }
     }
 

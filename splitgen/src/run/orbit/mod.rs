@@ -288,16 +288,27 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         if self.try_show(overhang) {
             Ok(())
         } else {
-            Err(self.escaped())
+            Err(self.escaped(overhang))
         }
     }
 
-    /// Goes back to the present grid point, as the last one with a finite state.
+    /// Goes back to the present grid point, from which a step of this `length` did not stay finite.
     #[cold]
-    fn escaped(&mut self) -> Error {
+    fn escaped(&mut self, length: T) -> Error {
         self.try_show(T::ZERO);
-        Error::Escaped {
-            time: self.track.now.time.to_f64(),
+        let (
+            Stepper {
+                system,
+                plan,
+                scheme,
+                ..
+            },
+            Track { now, shown, .. },
+        ) = (&self.stepper, &self.track);
+        let (state, time) = ([shown.q.as_ref(), shown.p.as_ref()], now.time.to_f64());
+        match system.undefined(plan, scheme, state, Span::whole(now.time, length, 1)) {
+            Some(function) => Error::Undefined { time, function },
+            None => Error::Escaped { time },
         }
     }
 

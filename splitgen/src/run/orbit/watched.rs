@@ -105,7 +105,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             has_escaped: false,
         };
         if on_narrow(solo) {
-            Err(self.escaped())
+            Err(self.escaped(self.track.grid.h))
         } else {
             Ok(())
         }

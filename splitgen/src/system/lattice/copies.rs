@@ -5,10 +5,11 @@ use std::vec;
 use std::vec::Vec;
 
 use super::Stencil;
+use super::domain::undefined;
 use super::energy::energies;
 use super::layout::Geometry;
 use super::mover::{Motion, Mover};
-use super::plan::constants_of;
+use super::plan::{constants_of, kept_entries};
 use super::stages::Clocks;
 use super::sweep::{Sweeper, sweeper};
 use crate::number::{Aligned, LaneSet, Real, is_finite_state, with_widest};
@@ -76,15 +77,20 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Copies<S, T, TANGENT> {
     }
 
     fn measure(shape: [usize; 3], parameters: &[T], state: [&[T]; 2]) -> Energies<T> {
-        let sites: usize = shape.iter().product();
-        let arrays = &parameters[parameters.len() - S::ARRAYS * sites..];
         energies::<S, T>(
             shape,
             &constants_of::<S, T>(parameters),
-            #[inline(always)]
-            |which, index| arrays[which * sites + index].into(),
+            kept_entries::<S, T>(shape, parameters),
             state,
         )
+    }
+
+    fn or_shared<'a>(&'a self, parameters: &'a [T]) -> &'a [T] {
+        if parameters.is_empty() {
+            &self.own[0]
+        } else {
+            parameters
+        }
     }
 }
 
@@ -202,12 +208,24 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Batch<T> for Copies<S, T, TANGENT
     }
 
     fn energies_of(&self, parameters: &[T], q: &[T], p: &[T]) -> Option<Energies<T>> {
-        let parameters = if parameters.is_empty() {
-            &self.own[0]
-        } else {
-            parameters
-        };
-        (!S::IS_DRIVEN).then(|| Self::measure(self.mover.geometry.shape, parameters, [q, p]))
+        (!S::IS_DRIVEN).then(|| {
+            Self::measure(
+                self.mover.geometry.shape,
+                self.or_shared(parameters),
+                [q, p],
+            )
+        })
+    }
+
+    fn undefined(&self, parameters: &[T], state: [&[T]; 2], time: T) -> Option<&'static str> {
+        let (Course { scheme, grid, .. }, shape) = (self.course, self.mover.geometry.shape);
+        undefined::<S, T>(
+            shape,
+            self.or_shared(parameters),
+            scheme,
+            state,
+            Span::whole(time, grid.h, 1),
+        )
     }
 
     fn partial_steps(&mut self, probes: &mut Probes<T>) {

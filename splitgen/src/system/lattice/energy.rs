@@ -85,17 +85,6 @@ impl<V: Number, A: Fn(usize, usize) -> DoubleDouble> Surroundings<'_, V, A> {
     }
 }
 
-/// `1 / value` in each lane.
-#[inline(always)]
-pub fn reciprocal<V: Number>(value: V) -> V {
-    let mut lanes: Line<V::Element> = [Real::ONE; _];
-    value.store(&mut lanes);
-    for lane in &mut lanes[..V::LANES] {
-        *lane = <V::Element as Real>::ONE / *lane;
-    }
-    value.load(&lanes)
-}
-
 /// `Energy::energy` of a lattice.
 #[track_caller]
 pub fn energy<S: Stencil, T: Real>(system: &S, q: &[T], p: &[T]) -> T {
@@ -154,14 +143,7 @@ impl<S: Stencil, T: Real, A: Fn(usize, usize) -> DoubleDouble + Copy> Job<T>
             splat_constants::<S, V>(constants, like),
             per_line::<T>(),
         );
-        // Bonds to a wall belong to sites beyond it.
-        let beyond = [0, 1, 2].map(|axis| {
-            if S::ENDS[axis][0].wraps() {
-                0
-            } else {
-                S::REACH[axis]
-            }
-        });
+        let beyond = Site::beyond::<S>();
         let (walls, reach) = (walls.as_ref(), S::REACH[2]);
         let lines = shape[2].saturating_sub(2 * reach) / line;
         // The totals and their carries, for each place in a line and for the sites that fill no line.

@@ -1,4 +1,4 @@
-//! Sums of one polynomial over the sites of a lattice.
+//! Sums of one formula over the sites of a lattice.
 //!
 //! Every lattice has three axes here; one with fewer has leading axes of length 1. A `mover` cuts a run
 //! into `stages`, copies the lattice into a `block`, and has `sweep` play them there. A lattice that
@@ -6,6 +6,7 @@
 
 mod block;
 mod copies;
+mod domain;
 mod energy;
 mod layout;
 mod list;
@@ -20,16 +21,16 @@ mod tiling;
 mod transfer;
 
 pub(crate) use self::copies::Copies;
-pub use self::energy::{Surroundings, energy, reciprocal};
+pub use self::energy::{Surroundings, energy};
 use self::list::List;
 pub use self::patch::Window;
 pub use self::plan::{Plan, check_array};
 pub use self::site::{Boundary, Offset, Site};
-use super::derived::Derived;
+use super::derived::{Derived, Moment};
 use crate::error::Error;
 use crate::number::{DoubleDouble, Number, Ranged, Real};
 
-/// A lattice from [`#[derive(PolyPotential)]`](derive@crate::PolyPotential) with `sites`. The trait is
+/// A lattice from [`#[derive(Potential)]`](derive@crate::Potential) or its strict twin, with `sites`. The trait is
 /// sealed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a derived lattice",
@@ -60,6 +61,8 @@ pub trait Stencil: Derived + Sized {
     const SITE_CONSTANTS: usize;
     /// The parameter arrays.
     const ARRAYS: usize;
+    /// Whether a function in it is not defined everywhere.
+    const IS_RESTRICTED: bool = false;
 
     /// An entry for each variable.
     type PerVariable<X>: List<X>;
@@ -91,13 +94,22 @@ pub trait Stencil: Derived + Sized {
         at: &Surroundings<V, impl Fn(usize, usize) -> DoubleDouble>,
     ) -> [V; 2];
 
+    /// Describes a function in a site's terms whose argument lies outside its domain, if there is one.
+    fn undefined<T: Real>(
+        _k: &Self::Constants<T>,
+        _t: T,
+        _at: &Surroundings<T, impl Fn(usize, usize) -> DoubleDouble>,
+    ) -> Option<&'static str> {
+        None
+    }
+
     /// `1 / m` of the sites in a window.
     fn inverse_masses<V: Number>(k: &Self::Constants<V>, q: &Window<V>) -> Self::PerVariable<V>;
     /// `p + c F(t, q)`.
     fn kick<V: Number>(
         k: &Self::Constants<V>,
         c: V,
-        t: V,
+        t: Moment<'_, Self, V>,
         q: &Window<V>,
         p: Self::PerVariable<V>,
     ) -> Self::PerVariable<V>;
@@ -105,7 +117,7 @@ pub trait Stencil: Derived + Sized {
     fn tangent_kick<V: Number>(
         k: &Self::Constants<V>,
         c: V,
-        t: V,
+        t: Moment<'_, Self, V>,
         q: &Window<V>,
         dq: &Window<V>,
         dp: Self::PerVariable<V>,

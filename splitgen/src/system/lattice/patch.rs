@@ -243,6 +243,8 @@ impl<S: Stencil, V: Number<Element = T>, T: Real, const SPACED: bool> Patch<'_, 
                 h.splat(stage.drift.unwrap_or(T::ZERO)) * h,
                 self.time(stage, lane, h),
             );
+            let drive = S::drive(&k, time);
+            let time = (time, &drive);
             let Sections {
                 q,
                 next_q,

@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::vec;
 use std::vec::Vec;
 
+use super::domain::undefined;
 use super::energy::{Surroundings, energies, entries};
 use super::layout::Geometry;
 use super::mover::{Motion, Mover};
@@ -13,7 +14,7 @@ use super::stages::Clocks;
 use super::sweep::{Sweeper, sweeper};
 use super::{Site, Stencil, WALLS};
 use crate::error::Error;
-use crate::number::{Real, larger};
+use crate::number::{DoubleDouble, Real, larger};
 use crate::stepper::{Scheme, Span};
 use crate::system::derived::{COEFFICIENT, Table, check_constants, check_rates};
 use crate::system::{Energies, Phase};
@@ -49,6 +50,17 @@ pub(super) fn constants_of<S: Stencil, T: Real>(parameters: &[T]) -> S::Constant
     let len = constants.as_ref().len();
     constants.as_mut().copy_from_slice(&parameters[..len]);
     constants
+}
+
+/// The entries of the arrays that a list of parameters ends with.
+pub(super) fn kept_entries<S: Stencil, T: Real>(
+    shape: [usize; 3],
+    parameters: &[T],
+) -> impl Fn(usize, usize) -> DoubleDouble + Copy {
+    let sites: usize = shape.iter().product();
+    let arrays = &parameters[parameters.len() - S::ARRAYS * sites..];
+    #[inline(always)]
+    move |which, index| arrays[which * sites + index].into()
 }
 
 /// The plan of a lattice.
@@ -176,6 +188,18 @@ impl<S: Stencil, T: Real> Plan<S, T> {
                 [q, p],
             )
         })
+    }
+
+    /// `Engine::undefined`.
+    pub fn undefined(
+        &self,
+        system: &S,
+        scheme: &Scheme,
+        state: [&[T]; 2],
+        span: Span<T>,
+    ) -> Option<&'static str> {
+        let parameters = S::IS_RESTRICTED.then(|| self.parameters_and_arrays(system))?;
+        undefined::<S, T>(self.shape, &parameters, scheme, state, span)
     }
 
     /// The parameters with the arrays after them, which is all that a copy in an ensemble needs.

@@ -93,6 +93,18 @@ impl Site {
         self.interior
     }
 
+    /// How far past the ends there are sites with terms. Bonds to a wall belong to those.
+    #[inline(always)]
+    pub(super) fn beyond<S: Stencil>() -> [usize; 3] {
+        [0, 1, 2].map(|axis| {
+            if S::ENDS[axis][0].wraps() {
+                0
+            } else {
+                S::REACH[axis]
+            }
+        })
+    }
+
     /// The first two coordinates of every row in order, and of those up to `beyond` past the ends.
     #[inline(always)]
     pub(super) fn rows(shape: [usize; 3], beyond: [usize; 3]) -> impl Iterator<Item = [isize; 2]> {

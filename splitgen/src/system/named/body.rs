@@ -5,6 +5,7 @@ use super::{Kernel, kernel};
 use crate::number::{Aligned, Number, add_compensated};
 use crate::stepper::Scheme;
 use crate::system::Phase;
+use crate::system::derived::Moment;
 use crate::system::registers::{add_products, scaled};
 
 /// With `CARRY` its sums are compensated. It has `VECTORS` deviation vectors.
@@ -113,7 +114,12 @@ impl<V: Number, const D: usize, const CARRY: bool, const VECTORS: usize>
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn kick<S: Kernel<D>>(&mut self, k: &S::Constants<V>, s: &S::Scaled<V>, time: V) {
+    pub fn kick<S: Kernel<D>>(
+        &mut self,
+        k: &S::Constants<V>,
+        s: &S::Scaled<V>,
+        time: Moment<'_, S, V>,
+    ) {
         if const { CARRY } {
             // The carry goes in where the momentum would, which saves Kahan's first addition.
             let owed = S::kick(k, s, time, &self.q, &self.carries[1]);
@@ -143,7 +149,7 @@ impl<V: Number, const D: usize, const CARRY: bool, const VECTORS: usize>
         if scheme.drifts_first {
             self.drift(&scaled(S::inverse_masses(k, duration), duration));
         } else {
-            self.kick::<S>(k, &S::scaled(k, duration), time);
+            self.kick::<S>(k, &S::scaled(k, duration), (time, &S::drive(k, time)));
         }
     }
 }

@@ -9,6 +9,7 @@ use super::body::Body;
 use super::partial_steps::{Probing, load_constants, load_rows};
 use super::{Kernel, Prepared, kernel};
 use crate::number::{Job, LaneSet, Number, Real, unrolled, with_fma};
+use crate::stepper::Span;
 use crate::system::Energies;
 use crate::system::batch::{Batch, Course, Leap, Probes, scatter};
 use crate::system::derived::Table;
@@ -120,6 +121,13 @@ impl<
         }
     }
 
+    #[inline(always)]
+    fn prepared(&self, parameters: &[T]) -> Prepared<S, T, D> {
+        self.shared.clone().unwrap_or_else(|| Prepared {
+            constants: load_constants::<S, T, D>(parameters, 1, 0, T::ZERO),
+        })
+    }
+
     #[inline(never)]
     fn refresh(&mut self) {
         if !self.changed.is_empty() {
@@ -212,6 +220,21 @@ impl<
         let own = |vector: usize| if SHARED { 0 } else { vector };
         let constants = &self.coefficients.constants[offset..][..count];
 
+        // Until an orbit ends early, all lanes have one time and so one drive.
+        let taken = &leap.taken[first..lane(interleaved::<S, V, D>(CARRY, TANGENT))];
+        let has_drive = size_of::<S::Drive<V>>() > 0;
+        let in_step = !has_drive || (SHARED && taken.iter().all(|&steps| steps == taken[0]));
+        macro_rules! kick_all {
+            ($bodies:ident, $coefficients:expr, $kick:expr, $starts:ident) => {
+                let common = S::drive(&constants[0], $kick.time($starts[0], h));
+                each!(vector => {
+                    let (k, time) = (&constants[own(vector)], $kick.time($starts[vector], h));
+                    let drive = if vector == 0 || in_step { common } else { S::drive(k, time) };
+                    $bodies[vector].kick::<S>(k, &$coefficients[own(vector)].0, (time, &drive));
+                });
+            };
+        }
+
         let mut bodies = [Body::<V, D, CARRY, VECTORS>::filled(like); MOST_VECTORS];
         let mut starts = [like; MOST_VECTORS];
         each!(vector => {
@@ -242,7 +265,7 @@ impl<
                     let Some([b, _]) = kicks.next() else { break 'stages };
                     let coefficients = &rows[..count];
                     rows = &rows[vectors.min(rows.len())..];
-                    each!(vector => bodies[vector].kick::<S>(&constants[own(vector)], &coefficients[own(vector)].0, b.time(starts[vector], h)));
+                    kick_all!(bodies, coefficients, b, starts);
                     each!(vector => bodies[vector].drift(&coefficients[own(vector)].1));
                 });
             }
@@ -252,7 +275,7 @@ impl<
         }
         if scheme.drifts_first {
             let (coefficients, b) = (&table[last * vectors..][..count], &scheme.stages[last][0]);
-            each!(vector => bodies[vector].kick::<S>(&constants[own(vector)], &coefficients[own(vector)].0, b.time(starts[vector], h)));
+            kick_all!(bodies, coefficients, b, starts);
         }
         each!(vector => starts[vector] = self.times(&leap.taken[lane(vector)..], leap.steps));
 
@@ -358,13 +381,16 @@ impl<
     }
 
     fn energies_of(&self, parameters: &[T], q: &[T], p: &[T]) -> Option<Energies<T>> {
-        let own = || Prepared {
-            constants: load_constants::<S, T, D>(parameters, 1, 0, T::ZERO),
-        };
         with_fma(
             #[inline(always)]
-            || self.shared.clone().unwrap_or_else(own).energies(q, p),
+            || self.prepared(parameters).energies(q, p),
         )
+    }
+
+    fn undefined(&self, parameters: &[T], state: [&[T]; 2], time: T) -> Option<&'static str> {
+        let Course { scheme, grid, .. } = self.course;
+        self.prepared(parameters)
+            .undefined(scheme, state, Span::whole(time, grid.h, 1))
     }
 
     fn partial_steps(&mut self, probes: &mut Probes<T>) {

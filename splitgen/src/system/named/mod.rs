@@ -2,19 +2,20 @@
 
 #[cfg(feature = "std")]
 mod body;
+mod domain;
 mod kernel;
 #[cfg(feature = "std")]
 mod many_orbits;
 mod one_orbit;
 #[cfg(feature = "std")]
 mod partial_steps;
-mod polynomial;
+mod potential;
 
 pub use self::kernel::Kernel;
 use self::kernel::head;
 #[cfg(feature = "std")]
 pub(crate) use self::many_orbits::NewBatch;
-pub use self::polynomial::{PolyPotential, energy};
+pub use self::potential::{Potential, energy};
 use super::derived::{Derived, check_constants, check_rates};
 use super::{Energies, PartialSteps};
 use crate::error::Error;
@@ -67,7 +68,14 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
         let (k, inputs) = (&self.constants, [&head(q), &head(dq), &head(dp)]);
         dp.copy_from_slice(&crate::number::with_fma(
             #[inline(always)]
-            || kernel::tangent_kick::<S, T, D>(k, &S::scaled(k, h), T::ZERO, inputs),
+            || {
+                kernel::tangent_kick::<S, T, D>(
+                    k,
+                    &S::scaled(k, h),
+                    (T::ZERO, &S::drive(k, T::ZERO)),
+                    inputs,
+                )
+            },
         ));
     }
 

@@ -243,7 +243,7 @@ impl<S: Kernel<D>, V: Number, const D: usize> SmallForce<V, D> for WithDeviation
         self.dp = kernel::tangent_kick::<S, V, D>(
             k,
             &S::scaled(k, duration),
-            time,
+            (time, &S::drive(k, time)),
             [q, &self.dq, &self.dp],
         );
         impulse

@@ -2,6 +2,7 @@
 
 mod fourier;
 mod propagator;
+mod sampled;
 
 use std::f64::consts::TAU;
 use std::fmt;
@@ -13,7 +14,9 @@ use rustfft::num_complex::Complex64;
 
 use self::fourier::Fourier;
 use self::propagator::Propagator;
-use super::named::{PolyPotential, Prepared};
+use self::sampled::SampledPotential;
+use super::derived::Timed;
+use super::named::{Potential, Prepared};
 use super::{Autonomous, Energies, Energy, Engine, or_panic};
 use crate::error::Error;
 use crate::number::DoubleDouble;
@@ -23,7 +26,8 @@ use crate::stepper::{Scheme, Span};
 ///
 /// The state is the wave function: `q` is its real part and `p` its imaginary part, at the
 /// [`points`](Self::points). Flow A is the kinetic energy and flow B the potential, whose degree is
-/// checked against the method as for an orbit.
+/// checked against the method as for an orbit. `DRIVEN` says whether the potential depends on time; `new`
+/// infers it.
 ///
 /// ```
 /// use splitgen::{Schrodinger, prelude::*};
@@ -40,10 +44,11 @@ use crate::stepper::{Scheme, Span};
 /// assert!((run.energy() - 0.0375).abs() < 1e-10);
 /// # Ok::<(), splitgen::Error>(())
 /// ```
-pub struct Schrodinger<S, const D: usize> {
+pub struct Schrodinger<S, const D: usize, const DRIVEN: bool = false> {
     axes: [(Range<f64>, usize); D],
-    /// `V` at each point.
+    /// `V` at each point, at time 0.
     potential: Vec<f64>,
+    driven: Option<SampledPotential>,
     /// `k^2 / 2m` of each mode, in the order that `Fourier::forward` leaves them.
     kinetic: Vec<f64>,
     fourier: Fourier,
@@ -63,7 +68,7 @@ fn indices<const D: usize>(shape: [usize; D]) -> impl ExactSizeIterator<Item = [
     })
 }
 
-impl<S, const D: usize> Schrodinger<S, D> {
+impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
     /// Takes the potential and masses from a derived system, and for each of its variables an
     /// interval and a number of points. The end of an interval is not a point: it is the start again.
     ///
@@ -71,7 +76,7 @@ impl<S, const D: usize> Schrodinger<S, D> {
     /// If an interval is empty or has no points, or the potential or a mass is invalid.
     pub fn new(potential: &S, axes: [(Range<f64>, usize); D]) -> Result<Self, Error>
     where
-        S: PolyPotential<D> + Engine<f64> + Autonomous,
+        S: Potential<D> + Engine<f64> + Timed<DRIVEN>,
     {
         let lengths = axes.each_ref().map(|(range, _)| range.end - range.start);
         let shape = axes.each_ref().map(|&(_, points)| points);
@@ -88,8 +93,8 @@ impl<S, const D: usize> Schrodinger<S, D> {
             len.is_some_and(|len| len > 0),
             "each axis needs at least one point, and the grid must fit in memory",
         )?;
-        let inverse_masses =
-            S::inverse_masses(&Prepared::<S, f64, D>::new(potential, D, D)?.constants, 0.0);
+        let constants = Prepared::<S, f64, D>::new(potential, D, D)?.constants;
+        let inverse_masses = S::inverse_masses(&constants, 0.0);
 
         let fourier = Fourier::new(&shape);
         let mut kinetic: Vec<f64> = indices(shape)
@@ -108,15 +113,17 @@ impl<S, const D: usize> Schrodinger<S, D> {
         let mut system = Self {
             axes,
             potential: Vec::new(),
+            driven: None,
             kinetic,
             fourier,
             parameters,
             class: PhantomData,
         };
-        system.potential = system
-            .points()
-            .map(|point| potential.potential(&point))
-            .collect();
+        let points: Vec<_> = system.points().collect();
+        let on_grid = SampledPotential::new::<S, D>(&constants, &points);
+        on_grid.at(0.0, &mut system.potential);
+        system.potential.truncate(points.len());
+        system.driven = DRIVEN.then_some(on_grid);
         Error::check_all_finite("the potential on the grid", &system.potential)?;
         Ok(system)
     }
@@ -163,6 +170,18 @@ impl<S, const D: usize> Schrodinger<S, D> {
         (self.cell_volume() * re.iter().chain(im).map(|part| part * part).sum::<f64>()).sqrt()
     }
 
+    /// `∫ ψ* H ψ` at a given time. Where the potential does not depend on it, this is [`Energy::energy`].
+    ///
+    /// # Panics
+    /// As [`norm`](Self::norm).
+    pub fn energy_at(&self, time: f64, re: &[f64], im: &[f64]) -> f64 {
+        let mut potential = self.potential.clone();
+        self.driven
+            .iter()
+            .for_each(|driven| driven.at(time, &mut potential));
+        self.expected_energies(&potential, re, im).total()
+    }
+
     fn cell_volume(&self) -> f64 {
         self.axes
             .iter()
@@ -174,12 +193,12 @@ impl<S, const D: usize> Schrodinger<S, D> {
 impl<S, const D: usize> Energy for Schrodinger<S, D> {
     /// `∫ ψ* H ψ`, which is the expected energy when the norm is 1.
     fn energy(&self, re: &[f64], im: &[f64]) -> f64 {
-        self.expected_energies(re, im).total()
+        self.expected_energies(&self.potential, re, im).total()
     }
 }
 
-impl<S, const D: usize> Schrodinger<S, D> {
-    fn expected_energies(&self, re: &[f64], im: &[f64]) -> Energies<f64> {
+impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
+    fn expected_energies(&self, potential: &[f64], re: &[f64], im: &[f64]) -> Energies<f64> {
         or_panic(Error::check_lengths(
             self.potential.len(),
             re.len(),
@@ -196,7 +215,7 @@ impl<S, const D: usize> Schrodinger<S, D> {
             .zip(im)
             .map(|(&re, &im)| Complex64::new(re, im))
             .collect();
-        let potential = weighted(&psi, &self.potential);
+        let potential = weighted(&psi, potential);
         self.fourier.forward(&mut psi, &mut self.fourier.scratch());
         let kinetic = weighted(&psi, &self.kinetic) / psi.len() as f64;
         Energies {
@@ -209,7 +228,7 @@ impl<S, const D: usize> Schrodinger<S, D> {
 
 impl<S, const D: usize> Autonomous for Schrodinger<S, D> {}
 
-impl<S: Engine<f64>, const D: usize> Engine<f64> for Schrodinger<S, D> {
+impl<S: Engine<f64>, const D: usize, const DRIVEN: bool> Engine<f64> for Schrodinger<S, D, DRIVEN> {
     type Class = S::Class;
     type Plan = Propagator;
     const FORMULA: [u64; 2] = S::FORMULA;
@@ -232,14 +251,14 @@ impl<S: Engine<f64>, const D: usize> Engine<f64> for Schrodinger<S, D> {
             scheme,
             &self.fourier,
             [&self.kinetic, &self.potential],
-            re,
-            im,
+            self.driven.as_ref(),
+            [re, im],
             span,
         );
     }
 
     fn energies(&self, _: &mut Propagator, re: &[f64], im: &[f64]) -> Option<Energies<f64>> {
-        Some(self.expected_energies(re, im))
+        (!DRIVEN).then(|| self.expected_energies(&self.potential, re, im))
     }
 
     fn visit_parameters(&self, visit: &mut dyn FnMut(DoubleDouble)) {
@@ -251,11 +270,12 @@ impl<S: Engine<f64>, const D: usize> Engine<f64> for Schrodinger<S, D> {
     }
 }
 
-impl<S, const D: usize> Clone for Schrodinger<S, D> {
+impl<S, const D: usize, const DRIVEN: bool> Clone for Schrodinger<S, D, DRIVEN> {
     fn clone(&self) -> Self {
         Self {
             axes: self.axes.clone(),
             potential: self.potential.clone(),
+            driven: self.driven.clone(),
             kinetic: self.kinetic.clone(),
             fourier: self.fourier.clone(),
             parameters: self.parameters.clone(),
@@ -264,7 +284,7 @@ impl<S, const D: usize> Clone for Schrodinger<S, D> {
     }
 }
 
-impl<S, const D: usize> fmt::Debug for Schrodinger<S, D> {
+impl<S, const D: usize, const DRIVEN: bool> fmt::Debug for Schrodinger<S, D, DRIVEN> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Schrodinger")
             .field("axes", &self.axes)

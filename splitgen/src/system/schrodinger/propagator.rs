@@ -5,8 +5,9 @@ use std::vec::Vec;
 use rustfft::num_complex::Complex64;
 
 use super::fourier::{Fourier, Scratch};
-use crate::number::with_widest;
-use crate::stepper::{Flows, Scheme, Span, Weight};
+use super::sampled::{Rotation, SampledPotential};
+use crate::number::{on_wide, with_widest};
+use crate::stepper::{Flows, Grid, Scheme, Span, Weight};
 
 /// The phase factors of one step size: for each flow, a table per distinct coefficient.
 #[derive(Default)]
@@ -26,6 +27,8 @@ pub struct Propagator {
     scratch: Scratch,
     /// The latest step size first. The second keeps a run's own factors across a partial step.
     phases: [Phases; 2],
+    /// The real and imaginary parts of a kick's factors, if they depend on time.
+    driven_phases: [Vec<f64>; 2],
 }
 
 impl Propagator {
@@ -34,6 +37,7 @@ impl Propagator {
             psi: Vec::new(),
             scratch: fourier.scratch(),
             phases: Default::default(),
+            driven_phases: Default::default(),
         }
     }
 
@@ -42,8 +46,8 @@ impl Propagator {
         scheme: &Scheme,
         fourier: &Fourier,
         energies: [&[f64]; 2],
-        re: &mut [f64],
-        im: &mut [f64],
+        driven: Option<&SampledPotential>,
+        [re, im]: [&mut [f64]; 2],
         span: Span<f64>,
     ) {
         let (h, method) = (span.grid.h, scheme.stages.as_ptr().addr());
@@ -66,6 +70,9 @@ impl Propagator {
                 propagator: self,
                 fourier,
                 energies,
+                driven,
+                grid: span.grid,
+                start: span.grid.origin,
             },
         );
         for ((re, im), psi) in re.iter_mut().zip(im).zip(&self.psi) {
@@ -78,6 +85,10 @@ struct Running<'a> {
     propagator: &'a mut Propagator,
     fourier: &'a Fourier,
     energies: [&'a [f64]; 2],
+    driven: Option<&'a SampledPotential>,
+    grid: Grid<f64>,
+    /// The time at which the present step began.
+    start: f64,
 }
 
 impl Running<'_> {
@@ -120,6 +131,26 @@ impl Flows for Running<'_> {
     }
 
     fn kick(&mut self, b: Weight) {
-        self.rotate(POTENTIAL, b, 1.0);
+        let Some(driven) = self.driven else {
+            return self.rotate(POTENTIAL, b, 1.0);
+        };
+        let Propagator {
+            psi,
+            driven_phases: [re, im],
+            ..
+        } = self.propagator;
+        driven.at(b.time(self.start, self.grid.h), re);
+        im.resize(re.len(), 0.0);
+        on_wide(Rotation {
+            duration: b.duration(self.grid.h),
+            parts: [re, im],
+        });
+        for ((psi, &re), &im) in psi.iter_mut().zip(&*re).zip(&*im) {
+            *psi *= Complex64::new(re, im);
+        }
+    }
+
+    fn begin_step(&mut self, index: u64) {
+        self.start = self.grid.time(index);
     }
 }

@@ -5,8 +5,8 @@ use crate::error::Error;
 use crate::number::{Real, with_fma};
 use crate::system::{Autonomous, or_panic};
 
-/// A potential in `D` named variables, from [`#[derive(PolyPotential)]`](derive@crate::PolyPotential).
-/// The trait is sealed.
+/// A potential in `D` named variables, from [`#[derive(Potential)]`](derive@crate::Potential) or
+/// [`#[derive(PolyPotential)]`](derive@crate::PolyPotential). The trait goes by both names, and is sealed.
 ///
 /// These methods check nothing: a coefficient beyond the range of `T` makes them infinite or NaN, where
 /// an [`Integrator`](crate::Integrator) would name the cause.
@@ -24,8 +24,8 @@ use crate::system::{Autonomous, or_panic};
 /// assert_eq!(coupling.force(&[1.0, 3.0]), [-12.0, -2.0]);
 /// assert_eq!(coupling.hessian_vector(&[1.0, 3.0], &[1.0, 0.0]), [12.0, 4.0]);
 /// ```
-pub trait PolyPotential<const D: usize>: Kernel<D> {
-    /// The degree after cancellation. Time counts as a variable.
+pub trait Potential<const D: usize>: Kernel<D> {
+    /// The degree after cancellation. Time counts as a variable. It is `u32::MAX` for what is not a polynomial.
     const DEGREE: u32 = Self::TRUE_DEGREE;
 
     /// `V(q)`.
@@ -63,7 +63,12 @@ pub trait PolyPotential<const D: usize>: Kernel<D> {
             #[inline(always)]
             || {
                 let k = self.constants();
-                kernel::tangent_kick::<Self, T, D>(&k, &Self::scaled(&k, -T::ONE), T::ZERO, inputs)
+                kernel::tangent_kick::<Self, T, D>(
+                    &k,
+                    &Self::scaled(&k, -T::ONE),
+                    (T::ZERO, &Self::drive(&k, T::ZERO)),
+                    inputs,
+                )
             },
         )
     }
@@ -78,7 +83,7 @@ pub trait PolyPotential<const D: usize>: Kernel<D> {
     }
 }
 
-impl<S: Kernel<D>, const D: usize> PolyPotential<D> for S {}
+impl<S: Kernel<D>, const D: usize> Potential<D> for S {}
 
 /// `Energy::energy` of a derived potential.
 #[inline]

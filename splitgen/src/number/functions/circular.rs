@@ -1,0 +1,212 @@
+//! Sine, cosine, tangent and arctangent.
+
+use core::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+
+use super::turns::{HALF_PI, quarter_turns};
+use super::{Function, mended, polynomial, taylor_series, whole};
+use crate::number::float::Float;
+use crate::number::{DoubleDouble, Real};
+
+/// Up to here three parts of π/2 reduce an angle.
+const LARGEST_ANGLE: [f64; 2] = [1e12, 65_536.0];
+const HALF_PI_PARTS: [[f64; 2]; 3] = [
+    [FRAC_PI_2; 2],
+    [6.123233995736766e-17, -4.371139e-8],
+    [-1.4973849048591698e-33, -1.7151245e-15],
+];
+
+/// `(sin r - r) / r^3` in `r^2`, up to r = π/4.
+#[rustfmt::skip]
+const SINE: [&[f64]; 2] = [
+    &[-0.16666666666666666, 0.0083333333333307, -0.00019841269836385435, 2.7557315910939e-6, -2.5051092308431318e-8, 1.5915309183057952e-10],
+    &[-0.16666667, 0.008333332, -0.00019840039, 2.7243782e-6],
+];
+/// `(cos r - 1) / r^2` in `r^2`, up to r = π/4.
+#[rustfmt::skip]
+const COSINE: [&[f64]; 2] = [
+    &[-0.5, 0.041666666666666664, -0.0013888888888887241, 2.480158729853226e-5, -2.7557317151858866e-7, 2.0876121534608454e-9, -1.1380868171449771e-11],
+    &[-0.5, 0.041666664, -0.0013888279, 2.4542871e-5],
+];
+/// `(atan t - t) / t^3` in `t^2`, up to t = 0.6.
+#[rustfmt::skip]
+const ARCTANGENT: [&[f64]; 2] = [
+    &[
+        -0.3333333333333333, 0.19999999999999837, -0.142857142856805, 0.1111111110832653, -0.09090908970318956,
+        0.07692304535166136, -0.06666612461224743, 0.05881710851735842, -0.05257738399172816, 0.047286620311786584,
+        -0.04198091115202836, 0.03503184895673947, -0.02491720642938014, 0.012782855195160698, -0.0033822938784281945,
+    ],
+    &[-0.33333334, 0.19999944, -0.14283173, 0.11067343, -0.08722637, 0.06023515, -0.02473942],
+];
+
+/// An angle as quarter turns and a rest. The compiler shares it between the functions of one angle.
+#[derive(Clone, Copy)]
+struct Reduced<V> {
+    /// The quarter turns are in its last bits.
+    quarters: V,
+    rest: V,
+    /// What rounding has kept out of `rest`.
+    leftover: V,
+}
+
+impl<V: Float> Reduced<V> {
+    #[inline(always)]
+    fn new(x: V) -> Self {
+        let quarters = x.fma(x.of(FRAC_2_PI), whole(x));
+        let back = whole(x) - quarters;
+        let (second, third) = (x.by_format(HALF_PI_PARTS[1]), x.by_format(HALF_PI_PARTS[2]));
+        let exact = back.fma(x.by_format(HALF_PI_PARTS[0]), x);
+        let rest = back.fma(third, back.fma(second, exact));
+        Self {
+            quarters,
+            rest,
+            leftover: back.fma(third, back.fma(second, exact - rest)),
+        }
+    }
+
+    /// The sine of the rest plus these `quarters`.
+    #[inline(always)]
+    fn sine(self, quarters: V) -> V {
+        let (rest, square) = (self.rest, self.rest * self.rest);
+        let sine = (rest * square).fma(polynomial(square, SINE), rest);
+        let cosine = square.fma(polynomial(square, COSINE), rest.of(1.0));
+        quarters
+            .shifted_left(V::BITS - 1)
+            .if_signed(cosine, sine)
+            .signed_by(quarters.shifted_left(V::BITS - 2))
+    }
+
+    /// A plain quotient would add up the errors of both parts, so each is carried in two words.
+    #[inline(always)]
+    fn tangent(self) -> V {
+        let (
+            Self {
+                quarters,
+                rest,
+                leftover,
+            },
+            one,
+        ) = (self, self.rest.of(1.0));
+        let square = rest * rest;
+        let (cube, sine_tail, cosine_tail) = (
+            rest * square,
+            polynomial(square, SINE),
+            polynomial(square, COSINE),
+        );
+        let (sine, cosine) = (cube.fma(sine_tail, rest), square.fma(cosine_tail, one));
+        let sine_low = leftover.fma(cosine, cube.fma(sine_tail, rest - sine));
+        let cosine_low = (-leftover).fma(sine, square.fma(cosine_tail, one - cosine));
+        let odd = quarters.shifted_left(V::BITS - 1);
+        let (above, above_low) = (
+            odd.if_signed(cosine, sine),
+            odd.if_signed(cosine_low, sine_low),
+        );
+        let (below, below_low) = (
+            odd.if_signed(sine, cosine),
+            odd.if_signed(sine_low, cosine_low),
+        );
+        let inverse = one / below;
+        let quotient = above * inverse;
+        let remainder = (-quotient).fma(below, above) + (-quotient).fma(below_low, above_low);
+        remainder.fma(inverse, quotient).xor(odd)
+    }
+}
+
+/// The sine of `x` plus so many quarter turns.
+fn precise_sine(x: DoubleDouble, further: u64) -> DoubleDouble {
+    if !x.is_finite() {
+        return f64::NAN.into();
+    }
+    let (quarters, rest) = quarter_turns(x);
+    let (quarters, square) = (quarters + further, -(rest * rest));
+    let value = if quarters & 1 == 0 {
+        rest * taylor_series(square, 1, 2)
+    } else {
+        taylor_series(square, 0, 2)
+    };
+    if quarters & 2 == 0 { value } else { -value }
+}
+
+#[inline(always)]
+fn mended_if_large<F: Function<1>, V: Float>(value: V, x: V) -> V {
+    mended::<F, V, 1>(value, [x.magnitude(), x.by_format(LARGEST_ANGLE)], [x])
+}
+
+/// The sine.
+pub struct sin;
+
+impl Function<1> for sin {
+    #[inline(always)]
+    fn on_lanes<V: Float>([x]: [V; 1]) -> V {
+        let angle = Reduced::new(x);
+        mended_if_large::<Self, V>(angle.sine(angle.quarters), x)
+    }
+    fn precisely([x]: [DoubleDouble; 1]) -> DoubleDouble {
+        precise_sine(x, 0)
+    }
+}
+
+/// The cosine.
+pub struct cos;
+
+impl Function<1> for cos {
+    #[inline(always)]
+    fn on_lanes<V: Float>([x]: [V; 1]) -> V {
+        let angle = Reduced::new(x);
+        mended_if_large::<Self, V>(angle.sine(angle.quarters + x.of(1.0)), x)
+    }
+    fn precisely([x]: [DoubleDouble; 1]) -> DoubleDouble {
+        precise_sine(x, 1)
+    }
+}
+
+/// The tangent.
+pub struct tan;
+
+impl Function<1> for tan {
+    #[inline(always)]
+    fn on_lanes<V: Float>([x]: [V; 1]) -> V {
+        mended_if_large::<Self, V>(Reduced::new(x).tangent(), x)
+    }
+    fn precisely([x]: [DoubleDouble; 1]) -> DoubleDouble {
+        precise_sine(x, 0) / precise_sine(x, 1)
+    }
+}
+
+#[inline(always)]
+fn by_size<V: Float>(size: V, small: V, middling: V, large: V) -> V {
+    size.if_below(
+        size.of(0.6),
+        small,
+        size.if_below(size.of(2.0), middling, large),
+    )
+}
+
+/// The arctangent.
+pub struct atan;
+
+impl Function<1> for atan {
+    /// It is measured from the nearest of 0, π/4 and π/2.
+    #[inline(always)]
+    fn on_lanes<V: Float>([x]: [V; 1]) -> V {
+        let (size, one) = (x.magnitude(), x.of(1.0));
+        let t = by_size(size, size, size - one, -one) / by_size(size, one, size + one, size);
+        let (quarters, square) = (by_size(size, x.of(0.0), x.of(0.5), one), t * t);
+        let tail = (t * square).fma(
+            polynomial(square, ARCTANGENT),
+            quarters * x.by_format(HALF_PI_PARTS[1]),
+        );
+        quarters
+            .fma(x.by_format(HALF_PI_PARTS[0]), t + tail)
+            .signed_by(x)
+    }
+
+    /// One Newton step doubles the digits of the `f64`.
+    fn precisely([x]: [DoubleDouble; 1]) -> DoubleDouble {
+        if x.to_f64().is_infinite() {
+            return HALF_PI * x.to_f64().signum().into();
+        }
+        let guess = libm::atan(x.to_f64()).into();
+        let (sine, cosine) = (precise_sine(guess, 0), precise_sine(guess, 1));
+        guess + (x * cosine - sine) / (cosine + x * sine)
+    }
+}

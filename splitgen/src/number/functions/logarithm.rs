@@ -1,0 +1,154 @@
+//! The logarithm, and real powers.
+
+use core::f64::consts::FRAC_1_SQRT_2;
+
+use super::exponential::{Exponential, LN_2_PARTS, PRECISE_LN_2, precise_excess, precise_exp};
+use super::{Function, mended, polynomial, whole};
+use crate::number::float::Float;
+use crate::number::{DoubleDouble, Real};
+
+/// `(2 atanh s - 2 s) / s^3` in `s^2`, up to s = 0.172.
+#[rustfmt::skip]
+const LOGARITHM: [&[f64]; 2] = [
+    &[
+        0.6666666666666666, 0.4000000000000088, 0.28571428570801954, 0.22222222392089008,
+        0.18181795600060793, 0.15386241881938595, 0.13268714792348096, 0.1308723619665962,
+    ],
+    &[0.6666667, 0.40000123, 0.28550804, 0.23330964],
+];
+/// Zero, a negative number, a subnormal one, infinity and NaN all show more doublings than this.
+const MOST_DOUBLINGS: [f64; 2] = [1021.0, 125.0];
+
+/// `ln x = high + low`, from `x = m 2^doublings` with m near 1 and `ln m = 2 atanh s`.
+struct Logarithm<V> {
+    high: V,
+    low: V,
+    doublings: V,
+    /// `s^3`. The error of the sum is a rounding of that.
+    cube: V,
+}
+
+impl<V: Float> Logarithm<V> {
+    #[inline(always)]
+    fn new(x: V) -> Self {
+        let one = x.of(1.0);
+        // The field of the exponent, were the binades to begin at √½.
+        let field = x
+            .minus_bits(x.of(FRAC_1_SQRT_2).minus_bits(one))
+            .shifted_right(V::FRACTION_BITS);
+        let doublings = field.xor(whole(x)) - (whole(x) + x.by_format([1023.0, 127.0]));
+        let m = x.minus_bits(field.shifted_left(V::FRACTION_BITS).minus_bits(one));
+        let (excess, inverse) = (m - one, one / (m + one));
+        let s = excess * inverse;
+        let s_low = (-s).fma(excess, s.fma(x.of(-2.0), excess)) * inverse;
+        let (square, whole_part) = (s * s, doublings * x.by_format(LN_2_PARTS[0]));
+        let (cube, high) = (s * square, whole_part + (s + s));
+        let small = doublings.fma(
+            x.by_format(LN_2_PARTS[1]),
+            (s_low + s_low).fma(square, s_low + s_low),
+        );
+        let low = cube.fma(
+            polynomial(square, LOGARITHM),
+            ((whole_part - high) + (s + s)) + small,
+        );
+        Self {
+            high,
+            low,
+            doublings,
+            cube,
+        }
+    }
+}
+
+/// A positive, finite `x` as its doublings, and the logarithm of what is left.
+fn precise_parts(x: DoubleDouble) -> (i32, DoubleDouble) {
+    let (fraction, exponent) = x.split_exponent();
+    let is_low = i32::from(fraction.to_f64() < FRAC_1_SQRT_2);
+    let excess = fraction.scaled(is_low) - DoubleDouble::ONE;
+    // One Newton step doubles the digits of the `f64`.
+    let guess = DoubleDouble::from(libm::log1p(excess.to_f64()));
+    let back = precise_excess(-guess);
+    (exponent - is_low, guess + (excess + back + excess * back))
+}
+
+/// The natural logarithm.
+pub struct ln;
+
+impl Function<1> for ln {
+    #[inline(always)]
+    fn on_lanes<V: Float>([x]: [V; 1]) -> V {
+        let Logarithm {
+            high,
+            low,
+            doublings,
+            ..
+        } = Logarithm::new(x);
+        mended::<Self, V, 1>(
+            high + low,
+            [doublings.magnitude(), x.by_format(MOST_DOUBLINGS)],
+            [x],
+        )
+    }
+    fn precisely([x]: [DoubleDouble; 1]) -> DoubleDouble {
+        if !x.is_finite() || x <= DoubleDouble::ZERO {
+            return libm::log(x.to_f64()).into();
+        }
+        let (doublings, rest) = precise_parts(x);
+        PRECISE_LN_2 * doublings.into() + rest
+    }
+}
+
+/// `x^(y + leftover)`. The last is what the scalar rounds off an exponent such as 1/3. A negative `x`
+/// needs a whole exponent.
+pub struct pow;
+
+impl Function<3> for pow {
+    #[inline(always)]
+    fn on_lanes<V: Float>(arguments @ [x, y, leftover]: [V; 3]) -> V {
+        let (logarithm, one) = (Logarithm::new(x.magnitude()), x.of(1.0));
+        let high = logarithm.high + logarithm.low;
+        let low = (logarithm.high - high) + logarithm.low;
+        let product = y * high;
+        let product_low = leftover.fma(high, y.fma(low, y.fma(high, -product)));
+        let size = Exponential::new(product, Some(product_low), 0.0).value();
+
+        let nearest = y + whole(x);
+        let fraction = (y - (nearest - whole(x))).magnitude();
+        let sign = x.of(0.0).if_below(
+            fraction,
+            x.of(f64::NAN),
+            one.xor(nearest.shifted_left(V::BITS - 1)),
+        );
+        // A large exponent magnifies the error of the logarithm.
+        let risk = y.magnitude() * logarithm.cube.magnitude().fma(x.of(8.0), x.of(1e-3));
+        let risk = logarithm
+            .doublings
+            .magnitude()
+            .if_below(x.by_format(MOST_DOUBLINGS), risk, one);
+        mended::<Self, V, 3>(size * x.if_signed(sign, one), [risk, one], arguments)
+    }
+
+    fn precisely([x, y, leftover]: [DoubleDouble; 3]) -> DoubleDouble {
+        let (y, rough) = (y + leftover, libm::pow(x.to_f64(), y.to_f64()));
+        if x.to_f64().is_nan() || y.to_f64().is_nan() {
+            return f64::NAN.into();
+        }
+        if x == DoubleDouble::ZERO
+            || !(x.is_finite() && y.is_finite() && rough.is_finite())
+            || rough == 0.0
+        {
+            return rough.into();
+        }
+        // Whole doublings leave the product exactly, or its size would cost the result digits.
+        let (doublings, rest) = precise_parts(x.abs());
+        let [high, low] = y
+            .parts()
+            .map(|part| DoubleDouble::from(part) * doublings.into());
+        let nearest = libm::round(high.to_f64());
+        let size = precise_exp(
+            (high - nearest.into() + low) * PRECISE_LN_2 + y * rest,
+            nearest as i32,
+        );
+        if rough < 0.0 { -size } else { size }
+    }
+}

@@ -1,0 +1,108 @@
+//! A potential evaluated on the whole grid, which happens at each kick if it depends on time.
+
+use std::marker::PhantomData;
+use std::vec::Vec;
+
+use crate::number::functions::{cos, sin};
+use crate::number::{Job, Number, on_wide, per_line};
+use crate::system::derived::{Table, splat_constants};
+use crate::system::named::Kernel;
+
+/// The potential and the grid, without the potential's type.
+#[derive(Clone)]
+pub(super) struct SampledPotential {
+    constants: Vec<f64>,
+    /// The first coordinate of every point, then the second, and so on. Each row fills whole vectors.
+    coordinates: Vec<f64>,
+    evaluate: fn(&Self, f64, &mut Vec<f64>),
+}
+
+impl SampledPotential {
+    pub fn new<S: Kernel<D>, const D: usize>(
+        constants: &S::Constants<f64>,
+        points: &[[f64; D]],
+    ) -> Self {
+        let padded = points.len().next_multiple_of(per_line::<f64>());
+        let row = |axis: usize| {
+            points
+                .iter()
+                .cycle()
+                .take(padded)
+                .map(move |point| point[axis])
+        };
+        Self {
+            constants: constants.as_ref().to_vec(),
+            coordinates: (0..D).flat_map(row).collect(),
+            evaluate: |potential, time, values| {
+                values.resize(potential.coordinates.len() / D, 0.0);
+                on_wide(Evaluation::<S, D> {
+                    potential,
+                    time,
+                    values,
+                    system: PhantomData,
+                });
+            },
+        }
+    }
+
+    /// Writes `V` at each point, and perhaps a few more numbers.
+    pub fn at(&self, time: f64, values: &mut Vec<f64>) {
+        (self.evaluate)(self, time, values);
+    }
+}
+
+struct Evaluation<'a, S, const D: usize> {
+    potential: &'a SampledPotential,
+    time: f64,
+    values: &'a mut [f64],
+    system: PhantomData<S>,
+}
+
+impl<S: Kernel<D>, const D: usize> Job<f64> for Evaluation<'_, S, D> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Number<Element = f64>>(self, like: V) {
+        let mut constants = S::Constants::filled(0.0);
+        constants
+            .as_mut()
+            .copy_from_slice(&self.potential.constants);
+        let (k, time, len) = (
+            splat_constants::<S, V>(&constants, like),
+            like.splat(self.time),
+            self.values.len(),
+        );
+        let drive = S::drive(&k, time);
+        for first in (0..len).step_by(V::LANES) {
+            let mut q = [like; D];
+            for (axis, q) in q.iter_mut().enumerate() {
+                *q = like.load(&self.potential.coordinates[axis * len + first..]);
+            }
+            let [varying, offset] = S::value(&k, (time, &drive), &q);
+            (varying + offset).store(&mut self.values[first..]);
+        }
+    }
+}
+
+/// Turns energies into the real parts of `exp(-i E duration)`, and writes the imaginary parts.
+pub(super) struct Rotation<'a> {
+    pub duration: f64,
+    pub parts: [&'a mut [f64]; 2],
+}
+
+impl Job<f64> for Rotation<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Number<Element = f64>>(self, like: V) {
+        let [re, im] = self.parts;
+        for (re, im) in re
+            .chunks_exact_mut(V::LANES)
+            .zip(im.chunks_exact_mut(V::LANES))
+        {
+            let angle = like.splat(-self.duration) * like.load(re);
+            V::elementary::<cos, 1>([angle]).store(re);
+            V::elementary::<sin, 1>([angle]).store(im);
+        }
+    }
+}
