@@ -17,6 +17,18 @@ struct Sheet {
     m: Vec<f64>,
 }
 
+#[derive(Potential)]
+#[potential(
+    vars(x, y), time = t,
+    v = "cosh(x) + sinh(y)^2 + ln(2 + cos(1e13*x)/1e14) + tanh(x*y)*atan(y + t) + tan(y/4)*sin(x) + (1 + y^2)^0.3/exp(x)"
+)]
+struct Zoo;
+
+fn zoo<T: Real>() -> String {
+    let ensemble = Ensemble::new(NB6, T::from_f64(0.1), 10).unwrap();
+    format!("{:?}", ensemble.run(&Zoo, starts()).collect::<Vec<_>>())
+}
+
 fn numbers<T: Real>(seed: u64, len: usize, size: f64) -> Vec<T> {
     noise(seed, len, size)
         .into_iter()
@@ -109,6 +121,12 @@ fn results() -> Vec<(&'static str, String)> {
                 "{:?}",
                 chains.run(&Fput { beta: 1.0 }, copies).collect::<Vec<_>>()
             ),
+        ),
+        ("every function", zoo::<f64>()),
+        ("every function in f32", zoo::<f32>()),
+        (
+            "sine-Gordon",
+            one_orbit::<_, f64>(SineGordon { dx: 1.0 }, 37),
         ),
         ("dense", one_orbit::<_, f64>(dense, 5)),
         (

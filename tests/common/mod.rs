@@ -74,6 +74,23 @@ pub struct Fput {
     pub beta: f64,
 }
 
+#[derive(Clone, Copy, Debug, Potential)]
+#[potential(vars(x), v = "-cos(x)")]
+pub struct Pendulum;
+
+#[derive(Clone, Copy, Debug, Potential)]
+#[potential(vars(x, y), mass = "m", define(r = "sqrt(x^2 + y^2)"), v = "-gm*m/r")]
+pub struct Kepler {
+    pub gm: f64,
+    pub m: f64,
+}
+
+#[derive(Clone, Copy, Debug, Potential)]
+#[potential(vars(u), sites(i), boundary = fixed, v = "((u[i+1] - u[i])/dx)^2/2 + 1 - cos(u[i])")]
+pub struct SineGordon {
+    pub dx: f64,
+}
+
 pub fn ratio(numerator: i32, denominator: i32) -> DoubleDouble {
     DoubleDouble::from(numerator) / DoubleDouble::from(denominator)
 }

@@ -1,11 +1,13 @@
-//! What `#[derive(PolyPotential)]` emits, and the other kinds of system.
+//! What the derives emit, and the other kinds of system.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod dense;
 mod formulas;
+mod functions;
 mod generator;
 mod lattices;
 mod random;
 mod schrodinger;
+mod smooth;
 mod time;

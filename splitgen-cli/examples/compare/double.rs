@@ -4,6 +4,8 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use splitgen_methods::{Fixed, Scalar};
 
+const HALVINGS: u32 = 6;
+
 /// The unevaluated sum of a number and its rounding error.
 #[derive(Clone, Copy, Default)]
 pub struct Double(f64, f64);
@@ -21,6 +23,40 @@ impl Double {
 
     pub fn pi() -> Self {
         Self(std::f64::consts::PI, 1.224_646_799_147_353_2e-16)
+    }
+
+    /// The terms of the exponential series of `self / 2^HALVINGS`.
+    fn series(self) -> impl Iterator<Item = Self> {
+        let small = self.over(f64::from(1 << HALVINGS));
+        (1..=14).scan(Self::from(1.0), move |term, n| {
+            Some(std::mem::replace(term, (*term * small).over(n.into())))
+        })
+    }
+
+    pub fn exp(self) -> Self {
+        (0..HALVINGS).fold(self.series().sum(), |root: Self, _| root * root)
+    }
+
+    pub fn sin_cos(self) -> (Self, Self) {
+        let mut sums = [Self::default(); 4];
+        for (n, term) in self.series().enumerate() {
+            sums[n % 4] = sums[n % 4] + term;
+        }
+        (0..HALVINGS).fold(
+            (sums[1] - sums[3], sums[0] - sums[2]),
+            |(sine, cosine), _| ((sine + sine) * cosine, cosine * cosine - sine * sine),
+        )
+    }
+
+    /// By one step of Newton's method, as is `inverse_root`.
+    pub fn ln(self) -> Self {
+        let guess = Self::from(self.0.ln());
+        guess + self * (-guess).exp() - 1.0.into()
+    }
+
+    pub fn inverse_root(self) -> Self {
+        let guess = Self::from(self.0.sqrt().recip());
+        guess + (guess * (Self::from(1.0) - self * guess * guess)).over(2.0)
     }
 
     fn normalised(large: f64, small: f64) -> Self {

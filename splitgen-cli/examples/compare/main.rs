@@ -1,8 +1,8 @@
-//! Measures how much smaller a method's energy error is than the paper's best at equal cost.
+//! Measures how much smaller a method's energy error is than the best published one's at equal cost.
 //!
 //! ```sh
 //! cargo run --release -p splitgen-cli --example compare                 # the catalogue's own methods
-//! cargo run --release -p splitgen-cli --example compare -- mine.toml    # any cubic or quartic method
+//! cargo run --release -p splitgen-cli --example compare -- mine.toml    # any method for a force
 //! ```
 //!
 //! The integrator here is naive and shares no code with the generated ones.
@@ -11,13 +11,14 @@ mod double;
 mod orbit;
 mod problems;
 mod ratio;
+mod smooth;
 #[cfg(test)]
 mod tests;
 mod wave;
 
 use std::io::{self, Write};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use splitgen_methods::{Class, Method, catalogue};
 
 use ratio::{Problem, geometric_mean};
@@ -29,12 +30,12 @@ fn main() -> Result<()> {
     let mut methods = files.collect::<Result<Vec<_>, _>>()?;
     if methods.is_empty() {
         methods = catalogue::all();
-        methods.retain(|method| method.found_by().is_some() && method.class() <= Class::Quartic);
+        methods.retain(|method| method.found_by().is_some());
     }
     for method in &methods {
         ensure!(
-            method.class() <= Class::Quartic,
-            "{} is neither cubic nor quartic",
+            method.class() <= Class::Rkn,
+            "{} is of class general, for which there are no problems here",
             method.name()
         );
     }
@@ -43,31 +44,51 @@ fn main() -> Result<()> {
         out,
         "Times smaller at equal cost, where the baseline's (the new method's) error is 1e-8 to 1e-14."
     )?;
-    for class in [Class::Cubic, Class::Quartic] {
+    for class in [Class::Cubic, Class::Quartic, Class::Rkn] {
         let methods: Vec<&Method> = methods
             .iter()
             .filter(|method| method.class() == class)
             .collect();
-        if !methods.is_empty() {
+        if methods.is_empty() {
+            continue;
+        }
+        if class != Class::Rkn {
             table(
                 &mut out,
                 &methods,
                 "The paper's problems",
                 problems::paper(class, 10),
             )?;
-            table(
-                &mut out,
-                &methods,
-                "Held-out problems",
-                problems::held_out(class),
-            )?;
         }
+        table(
+            &mut out,
+            &methods,
+            "Held-out problems",
+            problems::held_out(class),
+        )?;
     }
     Ok(())
 }
 
-/// The best method of this class and order that the paper has or compares with.
-fn baseline(method: &Method) -> Result<Method> {
+/// For a polynomial class, the best method of this order that the paper has or compares with. For any
+/// force, the published one that does best on these `problems`.
+fn baseline(method: &Method, problems: &mut [Problem]) -> Result<Method> {
+    if method.class() == Class::Rkn {
+        let mut published = catalogue::all();
+        published.retain(|other| {
+            other.class() >= Class::Rkn
+                && other.order() == method.order()
+                && other.found_by().is_none()
+        });
+        let gains = published.into_iter().map(|other| {
+            let gains = problems
+                .iter_mut()
+                .map(|problem| problem.gain(method, &other, method));
+            (geometric_mean(&Vec::from_iter(gains)), other)
+        });
+        let best = gains.min_by(|left, right| left.0.total_cmp(&right.0));
+        return Ok(best.context("no published method has this order")?.1);
+    }
     Ok(catalogue::find(match (method.class(), method.order()) {
         (Class::Cubic, ..=6) => "CA11",
         (Class::Cubic, ..=8) => "CA12",
@@ -92,7 +113,7 @@ fn table(
     )?;
     writeln!(out, "|---|---|{}", "--:|".repeat(names.len() + 1))?;
     for method in methods {
-        let baseline = baseline(method)?;
+        let baseline = baseline(method, &mut problems)?;
         let [by_baseline, by_new] = [&baseline, method].map(|gauge| {
             let mut gains: Vec<f64> = problems
                 .iter_mut()

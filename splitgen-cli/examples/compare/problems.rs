@@ -28,7 +28,9 @@ pub fn held_out(class: Class) -> Vec<Problem> {
     let single = |name, terms: &[(f64, &[usize])], q: &[f64], p: &[f64]| {
         Problem::new(name, [Orbit::new(&owned(terms), q, p, 200.0)])
     };
-    if class == Class::Cubic {
+    if class == Class::Rkn {
+        crate::smooth::held_out()
+    } else if class == Class::Cubic {
         let barbanis: [(f64, &[usize]); 3] = [(0.8, &[0, 0]), (0.45, &[1, 1]), (-0.5, &[0, 1, 1])];
         vec![
             Problem::new("FPUT-α chain", [chain(3, 0.5)]),

@@ -90,7 +90,7 @@ impl Problem {
     /// over the costs at which the error of `gauge` is from 1e-8 to 1e-14.
     pub fn gain(&mut self, new: &Method, baseline: &Method, gauge: &Method) -> f64 {
         let mut gains = vec![];
-        for level in 6..48 {
+        for level in 6..60 {
             match self.log_error(gauge, level) {
                 ..-14.0 => break,
                 ..=-8.0 => gains.push(self.log_error(baseline, level) - self.log_error(new, level)),

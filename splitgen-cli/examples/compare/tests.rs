@@ -36,7 +36,7 @@ fn our_methods_beat_the_papers_by_the_promised_factors() {
             });
             assert!(!ours.is_empty(), "no {class} method of order {order}");
             for method in &ours {
-                let baseline = baseline(method).unwrap();
+                let baseline = baseline(method, &mut problems).unwrap();
                 let gains: Vec<f64> = problems
                     .iter_mut()
                     .map(|problem| problem.gain(method, &baseline, &baseline))

@@ -31,6 +31,12 @@ fn huge_formulas_are_refused() {
         ("x^".repeat(100_000) + "x", "nests"),
         ("x".repeat(100_000), "unknown name"),
         ("9".repeat(100_000), "digits"),
+        ("sin(".repeat(50_000) + "x" + &")".repeat(50_000), "nests"),
+        ("√".repeat(50_000) + "x", "nests"),
+        (
+            joined(3000, "+", |i| format!("tan(x*y+{i})/(x+{i})")),
+            "operations",
+        ),
         ("9^9^9^9".into(), "exponent"),
         ("((x^999)^999)^999".into(), "degree"),
         (joined(1000, "*", |i| format!("(x+{i})")), "factors"),
@@ -49,9 +55,75 @@ fn a_high_power_of_a_sum_is_not_expanded() {
 }
 
 #[test]
+fn deep_functions_are_differentiated_or_refused() {
+    for opening in ["sin(", "1/(1+", "x^(", "sqrt(y+", "tanh(x*"] {
+        let formula = opening.repeat(60) + "x" + &")".repeat(60);
+        let error = error(&quote!(vars(x, y)), &formula);
+        assert!(
+            error
+                .as_ref()
+                .is_none_or(|error| error.contains("more than")),
+            "{opening}: {error:?}"
+        );
+    }
+}
+
+#[test]
+fn both_derives_give_a_polynomial_the_same_code() {
+    let input = parse_quote! {
+        #[potential(vars(x, y), time = t, v = "(x^2 + y^2)/2 + sqrt(a)*(x^2*y - y^3/3) + t*x")]
+        struct Well { a: f64 }
+    };
+    let [strict, free] = [true, false]
+        .map(|is_strict| super::expand(&input, is_strict, &quote!(::splitgen)).to_string());
+    assert!(strict == free && strict.contains("Degree < 3"));
+}
+
+#[test]
+fn an_inverse_cube_takes_one_root_and_one_division() {
+    let input = parse_quote! {
+        #[potential(vars(x, y, z), define(r = "sqrt(x^2 + y^2 + z^2)"), v = "-1/r")]
+        struct Kepler;
+    };
+    let output = super::expand(&input, false, &quote!(::splitgen)).to_string();
+    for name in ["impulse", "kick", "tangent_kick"] {
+        let body = output
+            .split("fn ")
+            .find(|body| body.starts_with(name))
+            .unwrap();
+        assert_eq!(
+            [":: sqrt", ":: division"].map(|call| body.matches(call).count()),
+            [1, 1],
+            "{body}"
+        );
+    }
+}
+
+#[test]
 fn no_jumble_of_tokens_panics() {
     let operands = [
-        "x", "x[i]", "x[i+1]", "b[i-2]", "a", "t", "i", "0", "2", "999", "1e400", "1e-320", "½",
+        "x",
+        "x[i]",
+        "x[i+1]",
+        "b[i-2]",
+        "a",
+        "t",
+        "i",
+        "0",
+        "2",
+        "999",
+        "1e400",
+        "1e-320",
+        "½",
+        "pi",
+        "sqrt(x)",
+        "ln(0)",
+        "tan(x[i])",
+        "exp(t)",
+        "(1/3)",
+        "cos(a",
+        "sin",
+        "√b[i]",
     ];
     let others = [
         "+", "-", "*", "/", "^", "+", "*", "(", ")", "[", "]", ",", ".", "²", "⁻", "\n", "é",

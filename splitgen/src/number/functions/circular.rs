@@ -5,7 +5,7 @@ use core::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 use super::turns::{HALF_PI, quarter_turns};
 use super::{Function, mended, polynomial, taylor_series, whole};
 use crate::number::float::Float;
-use crate::number::{DoubleDouble, Real};
+use crate::number::{DoubleDouble, Real, rounded_sum};
 
 /// Up to here three parts of π/2 reduce an angle.
 const LARGEST_ANGLE: [f64; 2] = [1e12, 65_536.0];
@@ -56,10 +56,12 @@ impl<V: Float> Reduced<V> {
         let (second, third) = (x.by_format(HALF_PI_PARTS[1]), x.by_format(HALF_PI_PARTS[2]));
         let exact = back.fma(x.by_format(HALF_PI_PARTS[0]), x);
         let rest = back.fma(third, back.fma(second, exact));
+        let product = back * second;
+        let (sum, excess) = rounded_sum(exact, product);
         Self {
             quarters,
             rest,
-            leftover: back.fma(third, back.fma(second, exact - rest)),
+            leftover: back.fma(third, (sum - rest) + (back.fma(second, -product) - excess)),
         }
     }
 

@@ -15,6 +15,7 @@ use crate::state::{Sample, State};
 use crate::watch::average::UNEVEN;
 use crate::watch::blow_up::{EnergySurface, last_steps};
 use crate::watch::event::NO_SIGN;
+use crate::watch::indicator::check_regular;
 
 pub(super) fn land<T: Real, Q: State<Real = T>>(
     flight: Flight<Q>,
@@ -63,6 +64,8 @@ pub(super) fn land<T: Real, Q: State<Real = T>>(
             ending.sample.time,
             settings.records_until(ending.sample.time),
         );
+    } else {
+        check_regular(&summary.indicator)?;
     }
     drop_blown_up(&mut log.crossings, &order.start, &ending, bundle);
     if ending.fate != Fate::Escaped {

@@ -10,7 +10,9 @@ use crate::number::{LaneSet, Real};
 use crate::state::State;
 use crate::stepper::{Scheme, Span};
 use crate::system::{Engine, Linearises, Phase};
-use crate::watch::indicator::{Deviations, Indicator, IndicatorWatcher, Metric, Recipe};
+use crate::watch::indicator::{
+    Deviations, Indicator, IndicatorWatcher, Metric, Recipe, check_regular,
+};
 
 /// The norm for the deviations of the orbit from `q` and `p`.
 pub(in crate::run) fn metric<T: Real>(
@@ -78,6 +80,11 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         } else {
             self.renormalise()
         }
+    }
+
+    #[inline]
+    pub(super) fn check_deviations(&self) -> Result<(), Error> {
+        check_regular(&self.track.shown.deviations[1])
     }
 
     fn renormalise(&mut self) -> u64 {

@@ -105,10 +105,11 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             has_escaped: false,
         };
         if on_narrow(solo) {
-            Err(self.escaped(self.track.grid.h))
-        } else {
-            Ok(())
+            return Err(self.escaped(self.track.grid.h));
         }
+        #[cfg(feature = "std")]
+        self.check_deviations()?;
+        Ok(())
     }
 
     pub fn advance(&mut self, steps: u64) -> Result<(), Error> {

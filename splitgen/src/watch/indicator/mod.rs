@@ -10,7 +10,7 @@ use std::vec::Vec;
 pub(crate) use self::metric::Metric;
 use self::vectors::Vectors;
 use crate::error::Error;
-use crate::number::{LaneSet, Real, larger};
+use crate::number::{LaneSet, Real, first_non_finite, larger};
 use crate::system::batch::{gather, scatter};
 
 /// Every period between renormalisations divides this one, at which SALI and GALI are judged.
@@ -56,6 +56,13 @@ impl Indicator {
             (false, false) => LONGEST_PERIOD,
         }
     }
+}
+
+/// A force can be finite where its slope is not, so an orbit may outlive its deviations.
+#[inline]
+pub(crate) fn check_regular<T: Real>(values: &[T]) -> Result<(), Error> {
+    let what = "a deviation vector (the Hessian may be singular on this orbit)";
+    first_non_finite(values).map_or(Ok(()), |_| Err(Error::NonFinite { what, index: None }))
 }
 
 /// The `dq` and `dp` of orthonormal vectors in general position, the same in every run.
