@@ -62,7 +62,7 @@ fn catalogue(criterion: &mut Criterion) {
         };
     }
     measure_each! {
-        "CA17" "CB31" "QA38" "QB21"
+        "CA17" "CB31" "QA38" "QB21" "NB22"
         "CA11" "CA12" "CA22" "CA6" "CB6" "ABA104" "ABA1064" "ABA864" "ABAH1064" "ABAH844"
         "ABAH864" "BlanesMoanS10" "BlanesMoanS6" "EFRL" "ForestRuth" "KahanLi10" "KahanLi6"
         "KahanLi8" "McAte2" "McAte3" "McLachlanS2" "McLachlanS4" "McLachlanS5" "McLachlanSS15"

@@ -3,7 +3,7 @@
 mod common;
 
 use splitgen::prelude::*;
-use splitgen::{Dense, DoubleDouble, Indicator, InstructionSet, Integrates, Real, System};
+use splitgen::{Chaos, Dense, DoubleDouble, Indicator, InstructionSet, Integrates, Real, System};
 
 use crate::common::*;
 
@@ -23,6 +23,28 @@ struct Sheet {
     v = "cosh(x) + sinh(y)^2 + ln(2 + cos(1e13*x)/1e14) + tanh(x*y)*atan(y + t) + tan(y/4)*sin(x) + (1 + y^2)^0.3/exp(x)"
 )]
 struct Zoo;
+
+fn collocated<T: Real>() -> String {
+    let (q, p) = (numbers::<T>(5, 2, 0.5), numbers(6, 2, 0.5));
+    // The long step needs more than an exact fixed point to stop.
+    let runs = [0.5, 2.5].map(|h| {
+        let mut run = Chaos::new(
+            Gauss16,
+            HENON_HEILES,
+            &q,
+            &p,
+            T::from_f64(h),
+            Indicator::Sali,
+        )
+        .unwrap();
+        (
+            run.advance_to(T::from_f64(100.1)),
+            run.sample(),
+            run.indicator(),
+        )
+    });
+    format!("{runs:?}")
+}
 
 fn zoo<T: Real>() -> String {
     let ensemble = Ensemble::new(NB6, T::from_f64(0.1), 10).unwrap();
@@ -122,6 +144,8 @@ fn results() -> Vec<(&'static str, String)> {
                 chains.run(&Fput { beta: 1.0 }, copies).collect::<Vec<_>>()
             ),
         ),
+        ("collocation", collocated::<f64>()),
+        ("collocation in f32", collocated::<f32>()),
         ("every function", zoo::<f64>()),
         ("every function in f32", zoo::<f32>()),
         (

@@ -14,6 +14,7 @@ from stencil import Devito
 from watching import HeyokaWatching
 
 METHODS = {"henon_heiles": ["CA17", "CB31"], "quartic": ["QB21", "QA38"], "cubic": ["CA17", "CB31"]}
+SMOOTH = ["pendulum", "logarithmic", "kepler"]
 SAME_COEFFICIENTS = {"henon_heiles": "CA22", "quartic": "QA19", "cubic": "CA22"}
 # Whole batches at every vector width and interleave.
 ORBITS = 480
@@ -38,6 +39,7 @@ class Field:
         splitgen = build / "splitgen/release/splitgen-contestant"
         self.splitgen, self.avx2 = Program(splitgen), Program(splitgen, "AVX2")
         self.odeint = [Program(build / f"odeint-{width}") for width in (256, 512)]
+        self.odeint_fast_math = [Program(build / f"odeint-{width}-fast-math") for width in (256, 512)]
         self.utsuroi = Program(build / "utsuroi/release/utsuroi-contestant")
         self.heyoka = Heyoka()
 
@@ -64,10 +66,12 @@ class Field:
         for work, against, problem, steps, size, peers in [
             ("FPUT-β, 1,024 sites", "Boost.odeint", "fput", 200, 1024, self.odeint),
             ("FPUT-β, 10⁷ sites", "Boost.odeint", "fput", 4, 10**7, self.odeint[:1]),
+            ("sine-Gordon, 1,024 sites", "Boost.odeint", "sine_gordon", 40, 1024, self.odeint + self.odeint_fast_math),
+            ("Toda, 1,024 sites", "Boost.odeint", "toda", 40, 1024, self.odeint + self.odeint_fast_math),
             ("dense quartic, d = 10", "plain tensor loops", "dense", 50, 10, self.odeint),
             ("Schrödinger, N = 256", "NumPy split-step", "schrodinger", 200, 256, [NumPySplitStep()]),
         ]:
-            ours = Entry(self.splitgen, problem, "QA19", steps, size, end=0.125 * steps)
+            ours = Entry(self.splitgen, problem, "NB22" if problem in ("sine_gordon", "toda") else "QA19", steps, size, end=0.125 * steps)
             theirs = self.with_table(ours, peers)
             widest = Row(work, against, [ours], theirs, same_answer=True)
             rows.append([widest, replace(widest, work=f"{work}, AVX2", ours=[replace(ours, contestant=self.avx2)])])
@@ -120,35 +124,45 @@ class Field:
             entries = (Entry(self.heyoka, problem, method, 0, size) for method in methods for size in sizes)
             return [point for entry in entries for point in curve(entry, tolerances, floor, **limits)]
 
-        def ours(variant: str) -> list[str]:
-            return [f"{method}:{variant}" for method in METHODS[problem]]
+        splitting = METHODS.get(problem, ["NB22"])
 
-        extrapolation = Entry(self.odeint[0], problem, "bulirsch_stoer", 0)
+        def ours(variant: str, methods=splitting) -> list[str]:
+            return [f"{method}:{variant}" for method in methods]
+
+        limits = {"most_seconds": 0.5, "floor": 1e-12, "state_floor": math.inf} if problem in SMOOTH else {}
         curves = {
-            "splitgen": stepping(self.splitgen, METHODS[problem]),
-            "splitgen, ensemble": stepping(self.splitgen, ours("ensemble"), ORBITS // 5),
-            "heyoka": taylor(["default", "fast_math", "slp"], range(10, 22)),
-            "heyoka, batch": taylor(["fast_math"], range(10, 22), sizes=(8, 16, 32)),
-            "odeint, symplectic": stepping(self.odeint[0], ["sb3a", "sb3a_m4"]),
-            "odeint, other": stepping(self.odeint[0], ["fehlberg78", "adams8"])
-            + curve(extrapolation, [10 ** (-rung / 2) for rung in range(18, 34)], 3e-13),
+            "splitgen, splitting": stepping(self.splitgen, splitting, **limits),
+            "splitgen, collocation": stepping(self.splitgen, ["Gauss16", "Gauss16:compensated"][: 1 + (problem == "kepler")], **limits),
+            "heyoka": taylor(["default", "fast_math", "slp"], range(6, 24), **limits),
         }
+        if problem != "kepler":
+            curves["splitgen, ensemble"] = stepping(self.splitgen, ours("ensemble"), ORBITS // 5, **limits)
+            curves["heyoka, batch"] = taylor(["fast_math"], range(10, 22), sizes=(8, 16, 32), **limits)
+        if problem in METHODS:
+            extrapolation = Entry(self.odeint[0], problem, "bulirsch_stoer", 0)
+            curves["odeint, symplectic"] = stepping(self.odeint[0], ["sb3a", "sb3a_m4"])
+            curves["odeint, other"] = stepping(self.odeint[0], ["fehlberg78", "adams8"]) + curve(
+                extrapolation, [10 ** (-rung / 2) for rung in range(18, 34)], 3e-13
+            )
         if problem == "henon_heiles":
             curves |= {
                 "utsuroi": stepping(self.utsuroi, ["Yoshida6", "Yoshida8"], most_seconds=0.02),
-                "splitgen, compensated": stepping(self.splitgen, ours("compensated"), floor=1e-15),
+                "splitgen, compensated": stepping(self.splitgen, ours("compensated", [*splitting, "Gauss16"]), floor=1e-15),
                 "heyoka, tight": taylor(["default", "fast_math", "high_accuracy", "long_double"], range(14, 25), floor=1e-15),
-                "splitgen, double-double": stepping(self.splitgen, ours("double-double")[-1:], floor=1e-26, most_seconds=0.1),
+                "splitgen, double-double": stepping(self.splitgen, ours("double-double", ["CB31", "Gauss16"]), floor=1e-26, most_seconds=0.1),
                 "heyoka, real128": taylor(["real128"], range(28, 36), floor=1e-26, most_seconds=1),
             }
         return curves
 
     def accuracy_rows(self, problem: str, curves: dict[str, list[Point]]) -> list[Row]:
         contests = [
-            ("splitgen", theirs, error, target)
-            for error, target in [("energy", 1e-12), ("trajectory", 1e-10)]
-            for theirs in ["heyoka", "odeint, symplectic", "odeint, other", "utsuroi"]
+            ("splitgen, splitting", theirs, "energy", 1e-12) for theirs in ["heyoka", "odeint, symplectic", "odeint, other", "utsuroi"]
         ] + [
+            ("splitgen, splitting", "heyoka", "trajectory", 1e-10),
+            ("splitgen, splitting", "heyoka", "energy", 1e-8),
+            ("splitgen, collocation", "heyoka", "energy", 1e-8),
+            ("splitgen, collocation", "heyoka", "energy", 1e-12),
+            ("splitgen, collocation", "heyoka", "trajectory", 1e-10),
             ("splitgen, ensemble", "heyoka, batch", "energy", 1e-12),
             ("splitgen, ensemble", "heyoka, batch", "trajectory", 1e-10),
             ("splitgen, compensated", "heyoka, tight", "energy", 5e-15),
@@ -159,10 +173,10 @@ class Field:
         ]
         rows = []
         for ours, theirs, error, target in contests:
-            if theirs in curves:
-                work = f"{problem}: {ours.partition(', ')[2] or 'one orbit'}, {error} error {target:g}"
+            if theirs in curves and (error == "energy" or problem in METHODS):
+                work = f"{problem}: {ours.partition(', ')[2]}, {error} error {target:g}"
                 rows.append(Row(work, theirs, *(shortlist(curves[name], error, target) for name in (ours, theirs))))
-                if ours == "splitgen, ensemble" and error == "energy":
+                if target in (1e-12, 1e-13) and ours != "splitgen, splitting":
                     narrow = [replace(entry, contestant=self.avx2) for entry in rows[-1].ours]
                     rows.append(replace(rows[-1], work=f"{work}, AVX2", ours=narrow))
         return rows
@@ -198,7 +212,7 @@ def print_rows(rows: list[Row], rounds: int) -> None:
 
 
 def main() -> None:
-    parts = [*METHODS, "watching", "lattices", "large"]
+    parts = [*METHODS, *SMOOTH, "watching", "lattices", "large"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="where the contestants were built")
     parser.add_argument("--only", nargs="*", choices=parts, default=parts)
@@ -214,6 +228,8 @@ def main() -> None:
         print_rows(field.same_method_rows(problem) + field.accuracy_rows(problem, curves), options.rounds)
         if problem == "henon_heiles":
             draw(curves, options.plot)
+    for problem in (part for part in options.only if part in SMOOTH):
+        print_rows(field.accuracy_rows(problem, field.curves(problem)), min(options.rounds, 5 if problem == "kepler" else 30))
     if "watching" in options.only:
         print_rows(field.watching_rows(), min(options.rounds, 15))
     if "lattices" in options.only:

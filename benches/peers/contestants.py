@@ -64,6 +64,18 @@ PROBLEMS = {
         lambda x, y, z: (x * x + 1.3 * y * y + 0.7 * z * z) / 2 + x * y * z + x * x * z - y * y * y / 3,
         lambda c, x, y, z: [-x - c * z * (y + 2 * x), -1.3 * y - c * (x * z - y * y), -0.7 * z - c * x * (y + x)],
     ),
+    "pendulum": ([2, 0], lambda x: -np.cos(x), lambda c, x: [-c * heyoka.sin(x)]),
+    "logarithmic": (
+        [1, 0, 0, 0.7],
+        lambda x, y: np.log(0.04 + x * x + y * y / 0.81) / 2,
+        lambda c, x, y: [-c / (0.04 + x**2 + y**2 / 0.81) * part for part in (x, y / 0.81)],
+    ),
+    # Eccentricity 0.9, from the far end.
+    "kepler": (
+        [1.9, 0, 0, 0.2294157338705618],
+        lambda x, y: -1 / np.sqrt(x * x + y * y),
+        lambda c, x, y: [-c * (x**2 + y**2) ** -1.5 * part for part in (x, y)],
+    ),
 }
 
 

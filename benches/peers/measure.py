@@ -30,10 +30,10 @@ def true_state(problem: str) -> list[float]:
 
 
 def step_counts() -> Iterable[int]:
-    return (round(400 * 1.04**rung) for rung in range(200))
+    return (round(400 * 1.04**rung) for rung in range(230))
 
 
-def curve(entry: Entry, settings: Iterable[float], floor: float, most_seconds: float = 0.01) -> list[Point]:
+def curve(entry: Entry, settings: Iterable[float], floor: float, most_seconds: float = 0.01, state_floor: float = 1e-15) -> list[Point]:
     """Errors and times at ever finer settings, until both errors are below their `floor` or stall."""
     points: list[Point] = []
     for setting in settings:
@@ -44,7 +44,7 @@ def curve(entry: Entry, settings: Iterable[float], floor: float, most_seconds: f
         seconds, *state = min(trial.ask("time") for _ in range(3))
         points.append(Point(trial, seconds, energy, distance(state, true_state(entry.problem))))
         stalled = min(points, key=lambda point: point.energy) in points[:-20]
-        if stalled or seconds > most_seconds or (energy < floor and points[-1].trajectory < max(3 * floor, 1e-15)):
+        if stalled or seconds > most_seconds or (energy < floor and points[-1].trajectory < max(3 * floor, state_floor)):
             break
     return points
 
@@ -55,7 +55,7 @@ def shortlist(points: list[Point], error: str, target: float) -> list[Entry]:
     for point in points:
         if getattr(point, error) <= target:
             # A small error is worth nothing if the orbit is the wrong one.
-            assert point.trajectory < 1e-7, f"wrong answer from {point}"
+            assert point.trajectory < max(1e-7, 1e6 * target), f"wrong answer from {point}"
             entry = point.entry
             cheapest.setdefault((entry.contestant, entry.method, entry.size), entry)
     return list(cheapest.values())

@@ -151,10 +151,10 @@ Numbers orbit(const Request& request) {
     return answer;
 }
 
-// Runs QA19, and answers with the time and five of the positions.
-template <class Force>
+// Runs the table of the request, and answers with the time and five of the positions.
+template <size_t Stages = 20, class Force>
 Numbers large(const Request& request, Force force, Numbers q, Numbers p) {
-    auto stepper = table_stepper<20, Numbers>(request);
+    auto stepper = table_stepper<Stages, Numbers>(request);
     auto state = std::make_pair(std::move(q), std::move(p));
     stepper.adjust_size(state.first);
     Numbers answer{seconds([&] {
@@ -165,10 +165,14 @@ Numbers large(const Request& request, Force force, Numbers q, Numbers p) {
     return answer;
 }
 
-Numbers fput(const Request& request) {
-    const size_t n = request.size;
+Numbers ramps(size_t n) {
     Numbers start(n);
     for (size_t site = 0; site < n; ++site) start[site] = (site % 17) / 34.0;
+    return start;
+}
+
+Numbers fput(const Request& request) {
+    const size_t n = request.size;
     auto force = [n, beta = +opaque_one](const Numbers& positions, Numbers& forces) {
         const double* __restrict q = positions.data();
         double* __restrict f = forces.data();
@@ -177,7 +181,33 @@ Numbers fput(const Request& request) {
         for (size_t i = 1; i + 1 < n; ++i) f[i] = tension(q[i + 1] - q[i]) - tension(q[i] - q[i - 1]);
         f[n - 1] = tension(-q[n - 1]) - tension(q[n - 1] - q[n - 2]);
     };
-    return large(request, force, start, start);
+    return large(request, force, ramps(n), ramps(n));
+}
+
+// With -ffast-math these two call glibc's vector functions.
+Numbers sine_gordon(const Request& request) {
+    const size_t n = request.size;
+    auto force = [n, g = +opaque_one](const Numbers& positions, Numbers& forces) {
+        const double* __restrict q = positions.data();
+        double* __restrict f = forces.data();
+        for (size_t i = 0; i < n; ++i) f[i] = -2 * q[i] - g * std::sin(q[i]);
+        f[0] += q[1], f[n - 1] += q[n - 2];
+        for (size_t i = 1; i + 1 < n; ++i) f[i] += q[i - 1] + q[i + 1];
+    };
+    return large<23>(request, force, ramps(n), ramps(n));
+}
+
+Numbers toda(const Request& request) {
+    const size_t n = request.size;
+    Numbers pushes(n + 1);
+    auto force = [&, g = +opaque_one](const Numbers& positions, Numbers& forces) {
+        const double* __restrict q = positions.data();
+        double* __restrict push = pushes.data();
+        push[0] = std::exp(-q[0]), push[n] = std::exp(q[n - 1]);
+        for (size_t i = 1; i < n; ++i) push[i] = std::exp(q[i - 1] - q[i]);
+        for (size_t i = 0; i < n; ++i) forces[i] = g * (push[i] - push[i + 1]);
+    };
+    return large<23>(request, force, ramps(n), ramps(n));
 }
 
 // The force's tensor: the derivative of the potential's with respect to each index in turn.
@@ -220,6 +250,8 @@ int main() {
         words >> request.job >> request.problem >> request.method >> request.end >> request.setting >> request.size;
         for (double coefficient; words >> coefficient;) request.coefficients.push_back(coefficient);
         auto solve = request.problem == "fput"      ? fput
+                     : request.problem == "sine_gordon" ? sine_gordon
+                     : request.problem == "toda"    ? toda
                      : request.problem == "dense"   ? dense
                      : request.problem == "quartic" ? orbit<Quartic>
                      : request.problem == "cubic"   ? orbit<Cubic>

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from measure import Point
 
 STYLES = {
-    "splitgen": ("tab:blue", "-"),
+    "splitgen, splitting": ("tab:blue", "-"),
+    "splitgen, collocation": ("tab:cyan", "-"),
     "splitgen, ensemble": ("tab:blue", "--"),
     "splitgen, compensated": ("tab:blue", ":"),
     "heyoka": ("tab:red", "-"),

@@ -1,4 +1,4 @@
-//! What a splitting method is: its file format, its exact coefficients and the proof of its order.
+//! What a method is: its file format, its exact coefficients and the proof of its order.
 //!
 //! **This crate is internal.** It has no stable API; users name `splitgen` only. It is linked into
 //! the procedural macros, so it runs unoptimised and keeps its dependencies light.
@@ -15,8 +15,10 @@
 mod advice;
 pub mod catalogue;
 pub mod conditions;
+mod definition;
 mod error;
 mod file;
+mod gauss;
 pub mod limits;
 mod method;
 mod proof;
@@ -26,7 +28,9 @@ mod shape;
 mod stability;
 mod terms;
 
+pub use definition::Definition;
 pub use error::Error;
+pub use gauss::{Gauss, Matrix};
 pub use method::{Header, Method};
 pub use proof::{Proof, Residuals};
 pub use random::Random;

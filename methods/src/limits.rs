@@ -6,6 +6,8 @@ pub const FORMAT: u32 = 1;
 pub const FILE_BYTES: usize = 256 * 1024;
 /// The declared order.
 pub const ORDER: u32 = 12;
+/// The order of a collocation method, whose stages fill eight lanes.
+pub const GAUSS_ORDER: u32 = 16;
 /// Stages in one step.
 pub const STAGES: usize = 512;
 /// Decimal places of one number. Exact tables report this many trustworthy digits.

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use num_rational::BigRational;
 
-use crate::{Class, Error, Fixed, Flow, Kind, Proof, Shape, file, proof};
+use crate::{Class, Definition, Error, Fixed, Flow, Kind, Proof, Shape, file, proof};
 
 /// What a method file says besides its coefficients.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,16 +41,14 @@ pub struct Method {
 }
 
 impl Method {
-    /// Reads a method file in UTF-8, UTF-16 or Windows-1252.
+    /// As [`Definition::read`], for a splitting method.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let origin = path.display().to_string();
-        let text = file::read(path, &origin)?;
-        Self::parse(&text, &origin)
+        Definition::read(path)?.splitting()
     }
 
-    /// Parses the text of a method file. Errors call the file `origin`.
+    /// As [`Definition::parse`], for a splitting method.
     pub fn parse(text: &str, origin: &str) -> Result<Self, Error> {
-        file::parse(text, origin)
+        Definition::parse(text, origin)?.splitting()
     }
 
     /// The name.

@@ -69,6 +69,25 @@ impl Fixed {
         self.0.to_f64().unwrap_or(f64::INFINITY) / 2f64.powi(FRACTION_BITS)
     }
 
+    /// The nearest `f64`, and the nearest to what remains.
+    pub fn to_pair(&self) -> [f64; 2] {
+        let hi = self.to_f64();
+        [
+            hi,
+            Self::from_f64(hi).map_or(0.0, |hi| self.minus(&hi).to_f64()),
+        ]
+    }
+
+    /// The nearest multiple of `2^-bits`.
+    pub(crate) fn to_bits(&self, bits: u32) -> Self {
+        let dropped = FRACTION_BITS.cast_unsigned() - bits;
+        Self((&self.0 + (BigInt::from(1) << (dropped - 1))) >> dropped << dropped)
+    }
+
+    pub(crate) fn divided_by(&self, divisor: &Self) -> Self {
+        Self((&self.0 << FRACTION_BITS) / &divisor.0)
+    }
+
     /// The nearest number with this many decimal places.
     pub fn round(&self, places: u32) -> BigRational {
         let scale = BigInt::from(10).pow(places);

@@ -62,6 +62,12 @@ pub enum Error {
         /// Which function, in words.
         function: &'static str,
     },
+    /// The iteration of a collocation method did not converge. The run keeps the state before that step.
+    #[non_exhaustive]
+    NotConverged {
+        /// The time of that state.
+        time: f64,
+    },
     /// No real momentum gives the energy asked for.
     #[non_exhaustive]
     EnergyUnreachable {
@@ -201,6 +207,11 @@ impl fmt::Display for Error {
                 f,
                 "{function} in the potential met a singularity or left its domain after t = {time}, where the \
                  run has stopped; either the orbit truly goes there or h is too large"
+            ),
+            Self::NotConverged { time } => write!(
+                f,
+                "the collocation step from t = {time} did not converge, and the run has stopped there; \
+                 h is too large for the motion, so shorten it with `set_step`, unless the orbit is escaping"
             ),
             Self::EnergyUnreachable { energy, least } => write!(
                 f,

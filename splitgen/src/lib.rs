@@ -110,6 +110,7 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::number::{Number, Ranged, functions};
+    pub use crate::stepper::collocation::Tableau;
     pub use crate::stepper::{
         ArbitraryFlows, ArbitraryForce, Calls, Degree, Flows, Scheme, Sequence, Span, Weight,
     };
@@ -117,5 +118,8 @@ pub mod __private {
     #[cfg(feature = "std")]
     pub use crate::system::lattice;
     pub use crate::system::named::{Kernel, Prepared, energy};
-    pub use crate::system::{Compensates, Energies, Engine, Linearises, PartialSteps, Phase};
+    pub use crate::system::{
+        Collocates, Collocator, Compensates, Energies, Engine, Linearises, PartialSteps, Phase,
+        Unsolved,
+    };
 }

@@ -3,19 +3,20 @@ use core::fmt::Debug;
 use crate::error::Error;
 use crate::number::Real;
 use crate::stepper::{Sequence, Span};
-use crate::system::{Autonomous, System, or_panic};
+use crate::system::{Autonomous, Collocator, Phase, System, or_panic};
 
-/// A splitting method. Only [`splitgen!`](crate::splitgen) implements this trait.
+/// A splitting or collocation method. Only [`splitgen!`](crate::splitgen) implements this trait.
 ///
 /// [`step`](Self::step) and [`steps`](Self::steps) are the bare mechanism: they keep no time, and an
-/// orbit that escapes ends as NaN. [`Integrator`](crate::Integrator) checks everything.
+/// orbit that escapes, or a collocation step that does not converge, ends as NaN.
+/// [`Integrator`](crate::Integrator) checks everything.
 pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
     /// The name in the method's file.
     const NAME: &'static str;
     /// The order, proved when the method was generated.
     const ORDER: u32;
-    /// The force evaluations per step in a long run.
-    const STAGES: usize = Self::SCHEME.stages.len();
+    /// The force evaluations per step in a long run, or per iteration of a collocation method.
+    const STAGES: usize = Self::SCHEME.forces();
 
     /// Takes one step of size `h`.
     ///
@@ -48,7 +49,12 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
         or_panic(Error::check_finite("the step size", h));
         let mut plan = or_panic(system.plan(q.len(), p.len()));
         or_panic(S::check_step(&plan, h));
-        system.run_unrolled::<Self>(&mut plan, q, p, Span::whole(T::ZERO, h, n as u64));
+        let span = Span::whole(T::ZERO, h, n as u64);
+        if const { Self::SCHEME.collocation.is_none() } {
+            system.run_unrolled::<Self>(&mut plan, q, p, span);
+        } else if let Some(collocate) = Self::collocator() {
+            let _leaves_nan = collocate(system, &plan, Phase::plain(q, p), &mut [], span);
+        }
     }
 }
 
@@ -73,4 +79,14 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
 /// splitgen!(method = "SS35");
 /// assert!((position(QA19) - position(SS35)).abs() < 1e-12);
 /// ```
-pub trait Integrates<S, T = f64>: Method {}
+pub trait Integrates<S, T = f64>: Method {
+    #[doc(hidden)]
+    #[inline]
+    fn collocator() -> Option<Collocator<S, T>>
+    where
+        S: System<T>,
+        T: Real,
+    {
+        None
+    }
+}

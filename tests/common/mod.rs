@@ -10,6 +10,7 @@ use splitgen::{DoubleDouble, Real};
 
 splitgen!(pub method = "CA12");
 splitgen!(pub method = "QA19");
+splitgen!(pub method = "Gauss16");
 splitgen!(pub method = "NB6");
 splitgen!(pub method = "NB18");
 splitgen!(pub method = "PositionVerlet");

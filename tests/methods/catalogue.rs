@@ -72,7 +72,7 @@ fn cases() -> Vec<Case> {
         "QA19" "QB21" "QA38";
         Rkn on softened_gravity:
         "CalvoSanz4" "McAte4" "McAte5" "McLachlanSB3A4" "McLachlanSB3A5" "NA14" "NA17"
-        "NA18" "NA19" "NB11" "NB17" "NB18" "NB19" "NB6" "OkunborSkeel6" "PEFRL" "VEFRL";
+        "NA18" "NA19" "NB11" "NB17" "NB18" "NB19" "NB22" "NB6" "OkunborSkeel6" "PEFRL" "VEFRL";
         General on relativistic:
         "ABA104" "ABA1064" "ABA864" "ABAH1064" "ABAH844" "ABAH864" "BlanesMoanS10"
         "BlanesMoanS6" "EFRL" "ForestRuth" "KahanLi10" "KahanLi6" "KahanLi8" "McAte2"

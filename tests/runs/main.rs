@@ -1,6 +1,7 @@
 //! The drivers: one orbit, many orbits, and chaos indicators.
 
 mod chaos;
+mod collocation;
 #[path = "../common/mod.rs"]
 mod common;
 mod ensembles;

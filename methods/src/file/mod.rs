@@ -17,9 +17,9 @@ use document::Document;
 pub(crate) use listing::{Form, Listing};
 use table::Table;
 
-use crate::{Error, Header, Method, limits};
+use crate::{Class, Definition, Error, Gauss, Header, Method, limits};
 
-pub(crate) fn parse(text: &str, origin: &str) -> Result<Method, Error> {
+pub(crate) fn parse(text: &str, origin: &str) -> Result<Definition, Error> {
     if text.len() > limits::FILE_BYTES {
         return Err(Error::in_file(origin, None, decode::too_large()));
     }
@@ -40,13 +40,19 @@ pub(crate) fn parse(text: &str, origin: &str) -> Result<Method, Error> {
     }
     document.refuse_unknown_keys()?;
 
-    let header = header(&document)?;
+    if document
+        .text("kind")
+        .is_ok_and(|kind| kind.is_some_and(|kind| kind.eq_ignore_ascii_case("gauss")))
+    {
+        return gauss(&document).map(Definition::Collocation);
+    }
+    let header = header(&document, limits::ORDER)?;
     let listing = Listing::read(&document)?;
     let table = table(&document, &listing, &header)?;
     let shape = table.shape();
     let parameters = table.parameters.into_iter();
     let (parameters, places) = parameters.map(|p| (p.value, p.places)).unzip();
-    Ok(Method {
+    Ok(Definition::Splitting(Method {
         header,
         shape,
         parameters,
@@ -54,7 +60,34 @@ pub(crate) fn parse(text: &str, origin: &str) -> Result<Method, Error> {
         written_places: table.written_places,
         listing,
         origin: origin.to_owned(),
-    })
+    }))
+}
+
+fn gauss(document: &Document) -> Result<Gauss, Error> {
+    let header = header(document, limits::GAUSS_ORDER)?;
+    if let Some(key) = ["a", "b", "weights"]
+        .into_iter()
+        .find(|key| document.line_of(key).is_some())
+    {
+        return Err(document.error_at(
+            key,
+            format!("kind gauss computes its coefficients; remove `{key}`"),
+        ));
+    }
+    let stages = document.integer("stages", 1..=limits::GAUSS_ORDER / 2)?;
+    if header.order != 2 * stages.unwrap_or(header.order / 2) {
+        return Err(document.error_at(
+            "order",
+            "the order of kind gauss is twice its stages; correct `order`",
+        ));
+    }
+    if header.class != Class::Rkn {
+        return Err(document.error_at(
+            "class",
+            "kind gauss is for any force; write `class = \"rkn\"`",
+        ));
+    }
+    Ok(Gauss::new(header))
 }
 
 fn with_plain_line_ends(text: &str) -> String {
@@ -95,7 +128,7 @@ fn table(document: &Document, listing: &Listing, header: &Header) -> Result<Tabl
     Ok(table)
 }
 
-fn header(document: &Document) -> Result<Header, Error> {
+fn header(document: &Document, highest_order: u32) -> Result<Header, Error> {
     let name = document
         .text("name")?
         .ok_or_else(|| document.missing("name", "\"Mine\""))?;
@@ -103,7 +136,7 @@ fn header(document: &Document) -> Result<Header, Error> {
         return Err(document.error_at("name", "`name` must be one line of text, such as \"Mine\""));
     }
     let aliases = document.list("aliases")?.unwrap_or_default();
-    let order = document.integer("order", 1..=limits::ORDER)?;
+    let order = document.integer("order", 1..=highest_order)?;
     Ok(Header {
         name,
         aliases: aliases.iter().map(|item| item.text.to_owned()).collect(),

@@ -37,7 +37,8 @@ impl Header {
         self.with_entries(shape, &entries)
     }
 
-    fn with_entries(&self, shape: Shape, entries: &[String]) -> String {
+    /// The lines before the lists.
+    pub(crate) fn text(&self, kind: impl std::fmt::Display, stages: usize) -> String {
         let mut text = format!(
             "format = {}\nname = {}\n",
             limits::FORMAT,
@@ -47,8 +48,8 @@ impl Header {
             let aliases: Vec<String> = self.aliases.iter().map(|alias| quoted(alias)).collect();
             text += &format!("aliases = [{}]\n", aliases.join(", "));
         }
-        text += &format!("kind = \"{}\"\norder = {}\n", shape.kind, self.order);
-        text += &format!("class = \"{}\"\nstages = {}\n", self.class, shape.stages());
+        text += &format!("kind = \"{kind}\"\norder = {}\n", self.order);
+        text += &format!("class = \"{}\"\nstages = {stages}\n", self.class);
         for (key, value) in [
             ("reference", &self.reference),
             ("note", &self.note),
@@ -59,6 +60,11 @@ impl Header {
                 text += &format!("{key} = {}\n", quoted(value));
             }
         }
+        text
+    }
+
+    fn with_entries(&self, shape: Shape, entries: &[String]) -> String {
+        let mut text = self.text(shape.kind, shape.stages());
         for (key, list) in shape.lists() {
             text += &format!("{key} = [\n");
             text.extend(

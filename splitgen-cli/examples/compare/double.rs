@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use splitgen_methods::{Fixed, Scalar};
+use splitgen_methods::Fixed;
 
 const HALVINGS: u32 = 6;
 
@@ -73,11 +73,8 @@ impl From<f64> for Double {
 
 impl From<&Fixed> for Double {
     fn from(value: &Fixed) -> Self {
-        let leading = value.to_f64();
-        Self(
-            leading,
-            Fixed::from_f64(leading).map_or(0.0, |rounded| value.minus(&rounded).to_f64()),
-        )
+        let [hi, lo] = value.to_pair();
+        Self(hi, lo)
     }
 }
 

@@ -1,6 +1,6 @@
 use anyhow::Result;
 use serde_json::json;
-use splitgen_methods::{Class, Error, Method, Proof, limits};
+use splitgen_methods::{Class, Definition, Error, Gauss, Header, Method, Proof, limits};
 
 use crate::measures::{self, Accuracy};
 use crate::{newton, output};
@@ -26,7 +26,10 @@ struct Report<'a> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let method = &super::load(&args.method)?;
+    let method = &match super::definition(&args.method)? {
+        Definition::Splitting(method) => method,
+        Definition::Collocation(gauss) => return check_collocation(&gauss, args.json),
+    };
     let nearest = newton::refine(method);
     let report = Report {
         method,
@@ -46,6 +49,27 @@ pub fn run(args: &Args) -> Result<()> {
     })?;
     report.verdict?;
     Ok(())
+}
+
+fn check_collocation(gauss: &Gauss, as_json: bool) -> Result<()> {
+    gauss.verify()?;
+    let (
+        Header {
+            name, order, class, ..
+        },
+        stages,
+    ) = (gauss.header(), gauss.stages());
+    let report = json!({
+        "name": name, "class": class.to_string(), "order": order, "kind": "gauss", "stages": stages,
+        "holds": true, "digits": limits::DIGITS, "stability_limit": gauss.stability_limit(),
+    });
+    output::print(&if as_json {
+        format!("{report:#}\n")
+    } else {
+        format!(
+            "{name}: order {order} in class {class} holds\n\nIt is symplectic, and collocates at {stages} Gauss nodes.\n"
+        )
+    })
 }
 
 pub fn describe_digits(digits: u32) -> String {

@@ -1,5 +1,5 @@
 use anyhow::{Result, bail};
-use splitgen_methods::{Class, Method, catalogue};
+use splitgen_methods::{Class, Gauss, Header, Method, catalogue};
 
 use crate::{measures, output};
 
@@ -17,33 +17,50 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut methods = catalogue::all();
-    methods.retain(|method| {
-        args.class.is_none_or(|class| method.class() == class)
-            && args.order.is_none_or(|order| method.order() == order)
-    });
-    if methods.is_empty() {
+    let matches = |header: &Header| {
+        args.class.is_none_or(|class| header.class == class)
+            && args.order.is_none_or(|order| header.order == order)
+    };
+    let (mut methods, mut collocations) = (catalogue::all(), catalogue::collocations());
+    methods.retain(|method| matches(method.header()));
+    collocations.retain(|gauss| matches(gauss.header()));
+    if methods.is_empty() && collocations.is_empty() {
         bail!("no method of the catalogue matches; `splitgen list` prints them all");
     }
     output::print(&if args.markdown {
-        reference_page(&methods)?
+        reference_page(&methods, &collocations)?
     } else {
-        plain(&methods)
+        plain(&methods, &collocations)
     })
 }
 
-fn plain(methods: &[Method]) -> String {
+fn plain(methods: &[Method], collocations: &[Gauss]) -> String {
+    let methods = methods.iter().map(|m| {
+        (
+            m.header(),
+            m.stages(),
+            format!("{:5}{:7.3}", m.kind(), m.l1()),
+        )
+    });
+    let collocations = collocations
+        .iter()
+        .map(|gauss| (gauss.header(), gauss.stages(), "gauss".to_owned()));
     let mut text = "name             class    order  stages  kind      l1  aliases\n".to_owned();
-    for method in methods {
+    for (
+        Header {
+            name,
+            class,
+            order,
+            aliases,
+            ..
+        },
+        stages,
+        kind,
+    ) in methods.chain(collocations)
+    {
         let row = format!(
-            "{:16} {:8} {:5}  {:6}  {:4} {:7.3}  {}",
-            method.name(),
-            method.class(),
-            method.order(),
-            method.stages(),
-            method.kind(),
-            method.l1(),
-            method.aliases().join(", "),
+            "{name:16} {class:8} {order:5}  {stages:6}  {kind:12}  {}",
+            aliases.join(", ")
         );
         text.extend([row.trim_end(), "\n"]);
     }
@@ -60,7 +77,7 @@ A method also serves the classes listed above its own. [Designing methods](desig
 defines the columns. A smaller effective error is better; compare it only within one class and order.
 ";
 
-fn reference_page(methods: &[Method]) -> Result<String> {
+fn reference_page(methods: &[Method], collocations: &[Gauss]) -> Result<String> {
     let mut page = INTRODUCTION.to_owned();
     let mut sources: Vec<&str> = vec![];
     for group in methods.chunk_by(|left, right| left.class() == right.class()) {
@@ -74,6 +91,22 @@ fn reference_page(methods: &[Method]) -> Result<String> {
             };
             page += &row(method, &source)?;
         }
+    }
+    page += "\n## Collocation: one orbit of a derived potential\n\n";
+    page += "| Name | Order | Stages | Source | Aliases |\n|---|--:|--:|---|---|\n";
+    for gauss in collocations {
+        let header @ Header {
+            name,
+            order,
+            reference,
+            ..
+        } = gauss.header();
+        let source = number(&mut sources, reference.as_deref().unwrap_or_default());
+        page += &format!(
+            "| `{name}` | {order} | {} | \\[{source}\\] | {} |\n",
+            gauss.stages(),
+            aliases(header)
+        );
     }
     page += "\n## Notes\n\n";
     for method in methods {
@@ -110,13 +143,12 @@ fn number<'a>(sources: &mut Vec<&'a str>, source: &'a str) -> usize {
     1 + sources.iter().take_while(|&&known| known != source).count()
 }
 
+fn aliases(header: &Header) -> String {
+    Vec::from_iter(header.aliases.iter().map(|alias| format!("`{alias}`"))).join(", ")
+}
+
 fn row(method: &Method, source: &str) -> Result<String> {
     let digits = method.verify()?.digits();
-    let aliases: Vec<String> = method
-        .aliases()
-        .iter()
-        .map(|alias| format!("`{alias}`"))
-        .collect();
     Ok(format!(
         "| `{}` | {} | {} | {} | {:.3} | {:.3} | {:.2} | {} | {source} | {} |\n",
         method.name(),
@@ -129,6 +161,6 @@ fn row(method: &Method, source: &str) -> Result<String> {
             .unwrap_or(f64::INFINITY),
         method.stability_limit(),
         super::check::describe_digits(digits),
-        aliases.join(", "),
+        aliases(method.header()),
     ))
 }

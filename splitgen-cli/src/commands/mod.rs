@@ -10,15 +10,20 @@ pub mod show;
 use std::path::Path;
 
 use anyhow::Result;
-use splitgen_methods::{Method, catalogue};
+use splitgen_methods::{Definition, Method, catalogue};
 
 /// The method in the file `source`, or else the catalogue's method of that name.
-fn load(source: &str) -> Result<Method> {
+fn definition(source: &str) -> Result<Definition> {
     let path = Path::new(source);
     let is_file = path.is_file() || source.contains(['.', '/', '\\']);
     Ok(if is_file {
-        Method::read(path)?
+        Definition::read(path)?
     } else {
-        catalogue::find(source)?
+        catalogue::definition(source)?
     })
+}
+
+/// The same, where it must be a splitting method.
+fn load(source: &str) -> Result<Method> {
+    Ok(definition(source)?.splitting()?)
 }

@@ -10,5 +10,5 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    output::print(&super::load(&args.method)?.to_toml())
+    output::print(&super::definition(&args.method)?.to_toml())
 }

@@ -22,7 +22,7 @@ fn list_filters_by_class_and_order() {
     let folder = Folder::new();
     assert_eq!(
         folder.succeed("list").lines().count(),
-        1 + catalogue::all().len()
+        1 + catalogue::all().len() + catalogue::collocations().len()
     );
     let listing = folder.succeed("list --class Cubic --order 6");
     let rows: Vec<Vec<&str>> = listing

@@ -2,13 +2,13 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::Span;
-use splitgen_methods::{Method, Proof, catalogue};
+use splitgen_methods::{Definition, catalogue};
 use syn::{Error, Ident, Result};
 
 use super::args::{Args, Source, USAGE};
 
 pub struct Loaded {
-    pub method: Method,
+    pub definition: Definition,
     /// The file that it came from, unless that is the catalogue.
     pub path: Option<PathBuf>,
     span: Span,
@@ -30,14 +30,14 @@ fn error(span: Span, message: impl Display) -> Error {
 }
 
 pub fn load(args: &Args) -> Result<Loaded> {
-    let (method, path, span) = match &args.source {
+    let (definition, path, span) = match &args.source {
         None => {
             return Err(Error::new(
                 Span::call_site(),
                 format!("no method is named; {USAGE}"),
             ));
         }
-        Some(Source::Catalogue(name)) => (catalogue::find(&name.value()), None, name.span()),
+        Some(Source::Catalogue(name)) => (catalogue::definition(&name.value()), None, name.span()),
         Some(Source::File(file)) => {
             let path = crate_folder().join(file.value());
             if !path.exists() {
@@ -47,21 +47,17 @@ pub fn load(args: &Args) -> Result<Loaded> {
                 );
                 return Err(Error::new(file.span(), message));
             }
-            (Method::read(&path), Some(path), file.span())
+            (Definition::read(&path), Some(path), file.span())
         }
     };
     Ok(Loaded {
-        method: method.map_err(|cause| error(span, cause))?,
+        definition: definition.map_err(|cause| error(span, cause))?,
         path,
         span,
     })
 }
 
 impl Loaded {
-    pub fn prove(&self) -> Result<Proof> {
-        self.method.verify().map_err(|cause| self.error(cause))
-    }
-
     pub fn error(&self, message: impl Display) -> Error {
         error(self.span, message)
     }
@@ -84,16 +80,19 @@ pub fn struct_name(args: &Args, loaded: Option<&Loaded>) -> Result<Ident> {
     };
     let spellings: Vec<&str> = match loaded {
         None => vec![&asked],
-        Some(Loaded { method, path, .. }) => {
+        Some(Loaded {
+            definition, path, ..
+        }) => {
+            let header = definition.header();
             let is_asked = |alias: &&String| {
                 path.is_none() && alias.to_lowercase() == asked.trim().to_lowercase()
             };
-            method
-                .aliases()
+            header
+                .aliases
                 .iter()
                 .filter(is_asked)
                 .map(String::as_str)
-                .chain([method.name()])
+                .chain([header.name.as_str()])
                 .collect()
         }
     };

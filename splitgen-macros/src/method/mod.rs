@@ -1,13 +1,17 @@
-//! `splitgen!`: parse the arguments, load and prove the method, plan its flows, emit them.
+//! `splitgen!`: parse the arguments, load and prove the method, emit it.
 
 mod args;
 mod attributes;
+mod checks;
+mod collocation;
 mod emit;
 mod load;
 mod schedule;
+mod splitting;
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use splitgen_methods::Definition;
 
 pub fn expand(input: TokenStream, runtime: &TokenStream) -> TokenStream {
     let mut args = args::Args::default();
@@ -15,15 +19,18 @@ pub fn expand(input: TokenStream, runtime: &TokenStream) -> TokenStream {
     let loaded = load::load(&args);
     let name = load::struct_name(&args, loaded.as_ref().ok());
     let generated = parsed.and(loaded).and_then(|loaded| {
-        let proof = loaded.prove()?;
-        let schedule = schedule::Schedule::new(&loaded.method.flows())
-            .map_err(|message| loaded.error(message))?;
+        let generated = match &loaded.definition {
+            Definition::Splitting(method) => {
+                splitting::generate(method, args.check_class != Some(false))
+            }
+            Definition::Collocation(gauss) => collocation::generate(gauss),
+        };
+        let generated = generated.map_err(|message| loaded.error(message))?;
         Ok(emit::method(
             &args,
             &name.clone()?,
             &loaded,
-            &proof,
-            &schedule,
+            generated,
             runtime,
         ))
     });

@@ -88,10 +88,19 @@ pub fn emit(
     };
     // A lattice's plan does not keep its arrays.
     let system = model.lattice.as_ref().map(|_| quote!(self,));
+    let collocates = model.lattice.is_none().then(|| {
+        quote! {
+            impl #with_scalar __private::Collocates<__V> for #target {
+                fn collocate<__M: __private::Sequence>(&self, plan: &Self::Plan, phase: __private::Phase<&mut [__V]>, impulses: &mut [__V], span: __private::Span<__V>) -> ::core::result::Result<(), __private::Unsolved> {
+                    plan.collocate::<__M>(phase, impulses, span)
+                }
+            }
+        }
+    });
     let is_driven = model.is_driven;
     let driven = is_driven.then(|| quote!(impl #generics __private::Timed<true> for #target {}));
     let locals = reserve(
-        "at c dq entry h index k like overhang p p_len phase plan q q_len s scheme site sites span states store t visit w which",
+        "at c dq entry h impulses index k like overhang p p_len phase plan q q_len s scheme site sites span states store t visit w which",
     );
     quote! {
         #[allow(unused_variables, clippy::all, clippy::pedantic, clippy::nursery)]
@@ -165,6 +174,7 @@ pub fn emit(
                 }
             }
 
+            #collocates
             #autonomous
             #driven
         };

@@ -42,8 +42,7 @@ pub(crate) fn on_wide<T: Real, J: Job<T>>(job: J) -> J::Output {
     dispatch!([Avx512 as_avx512, Avx2 as_avx2], simd => job.run(T::wide(simd)), job.run(T::single()))
 }
 
-/// Runs `job` on the vectors that hold the most orbits.
-#[cfg(feature = "std")]
+/// Runs `job` on the vectors that hold the most orbits, or stages.
 #[inline]
 pub(crate) fn across_orbits<T: Real, J: Job<T>>(job: J) -> J::Output {
     dispatch!([Avx512 as_avx512, Avx2 as_avx2], simd => job.run(T::across(simd)), job.run(T::single()))
@@ -76,7 +75,6 @@ pub(crate) fn with_widest<R>(work: impl FnOnce() -> R) -> R {
 
 /// Repeats `$body` for each number. The compiler leaves a loop with a large body rolled, which keeps
 /// its values out of the registers.
-#[cfg(feature = "std")]
 macro_rules! unrolled {
     ($name:ident in [$($number:literal)*] => $body:expr) => {$({
         #[allow(non_upper_case_globals, reason = "it reads as a loop's variable")]
@@ -84,5 +82,4 @@ macro_rules! unrolled {
         $body;
     })*};
 }
-#[cfg(feature = "std")]
 pub(crate) use unrolled;

@@ -44,10 +44,18 @@ pub trait Number:
     fn fma(self, factor: Self, addend: Self) -> Self;
     /// Whether every lane is finite.
     fn all_finite(self) -> bool;
+    /// Whether every lane is equal.
+    fn equals(self, other: Self) -> bool;
     /// A function of each lane, with the same bits on every instruction set.
     fn elementary<F: Function<N>, const N: usize>(arguments: [Self; N]) -> Self;
     /// Runs `work` in a function of its own, compiled for this number's instruction set.
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// In each lane, the one whose index differs by these bits.
+    #[inline(always)]
+    fn exchanged(self, _bits: usize) -> Self {
+        self
+    }
 
     /// The lanes of the two in turn. It is only for numbers that lie in memory as their scalars do.
     #[inline(always)]
@@ -94,6 +102,12 @@ pub trait Scalar: Sized {
     fn single() -> impl Number<Element = Self>;
     /// The nearest number to `value`.
     fn rounded(value: DoubleDouble) -> Self;
+    /// The list that is of this type.
+    fn own<'a>(
+        single: &'a [f32],
+        double: &'a [f64],
+        double_double: &'a [DoubleDouble],
+    ) -> &'a [Self];
 }
 
 macro_rules! one_lane {
@@ -126,6 +140,10 @@ macro_rules! one_lane {
             fn all_finite(self) -> bool {
                 <$scalar>::is_finite(self)
             }
+            #[inline(always)]
+            fn equals(self, other: Self) -> bool {
+                self == other
+            }
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn elementary<F: Function<N>, const N: usize>(arguments: [Self; N]) -> Self {
                 F::$evaluate(arguments)
@@ -150,7 +168,7 @@ one_lane!(f32, f32::mul_add, on_lanes);
 one_lane!(DoubleDouble, DoubleDouble::mul_add, precisely);
 
 macro_rules! primitive_scalar {
-    ($float:ident, $wide:ident, $narrow:ident) => {
+    ($float:ident, $wide:ident, $narrow:ident, $place:tt) => {
         impl Scalar for $float {
             const TYPE_NAME: &'static str = stringify!($float);
             const SMALLEST: f64 = $float::MIN_POSITIVE as f64;
@@ -176,11 +194,15 @@ macro_rules! primitive_scalar {
             fn rounded(value: DoubleDouble) -> Self {
                 value.parts()[0] as $float
             }
+            #[inline(always)]
+            fn own<'a>(single: &'a [f32], double: &'a [f64], _: &'a [DoubleDouble]) -> &'a [Self] {
+                (single, double).$place
+            }
         }
     };
 }
-primitive_scalar!(f64, f64s, f64x2);
-primitive_scalar!(f32, f32s, f32x4);
+primitive_scalar!(f64, f64s, f64x2, 1);
+primitive_scalar!(f32, f32s, f32x4, 0);
 
 impl Scalar for DoubleDouble {
     const TYPE_NAME: &'static str = "DoubleDouble";
@@ -206,5 +228,9 @@ impl Scalar for DoubleDouble {
     #[inline(always)]
     fn rounded(value: DoubleDouble) -> Self {
         value
+    }
+    #[inline(always)]
+    fn own<'a>(_: &'a [f32], _: &'a [f64], double_double: &'a [Self]) -> &'a [Self] {
+        double_double
     }
 }

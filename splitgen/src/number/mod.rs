@@ -21,9 +21,9 @@ use core::ops::{AddAssign, Div, DivAssign, MulAssign, SubAssign};
 #[cfg(feature = "std")]
 pub(crate) use self::aligned::{Aligned, per_line};
 pub use self::decimal::ParseDoubleDoubleError;
-pub(crate) use self::dispatch::{Job, on_narrow, with_fma};
+pub(crate) use self::dispatch::{Job, across_orbits, on_narrow, unrolled, with_fma};
 #[cfg(feature = "std")]
-pub(crate) use self::dispatch::{across_orbits, on_wide, unrolled, with_widest};
+pub(crate) use self::dispatch::{on_wide, with_widest};
 pub use self::double_double::DoubleDouble;
 pub use self::instruction_set::InstructionSet;
 pub use self::lane_set::LaneSet;

@@ -133,6 +133,17 @@ impl<V: Number<Element = f64>> Number for Pair<V> {
     fn all_finite(self) -> bool {
         self.hi.all_finite()
     }
+    #[inline(always)]
+    fn exchanged(self, bits: usize) -> Self {
+        Self {
+            hi: self.hi.exchanged(bits),
+            lo: self.lo.exchanged(bits),
+        }
+    }
+    #[inline(always)]
+    fn equals(self, other: Self) -> bool {
+        self.hi.equals(other.hi) & self.lo.equals(other.lo)
+    }
     #[inline(never)]
     fn elementary<F: Function<N>, const N: usize>(arguments: [Self; N]) -> Self {
         arguments[0].outlined(

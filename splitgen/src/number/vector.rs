@@ -72,9 +72,21 @@ impl<S: Simd, F: SimdFloat<S, Element: Real>> Number for Vector<S, F> {
     fn all_finite(self) -> bool {
         self.0.is_finite().all_true()
     }
+    #[inline(always)]
+    fn equals(self, other: Self) -> bool {
+        self.0.simd_eq(other.0).all_true()
+    }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn elementary<G: Function<N>, const N: usize>(arguments: [Self; N]) -> Self {
         G::on_lanes(arguments)
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn exchanged(self, bits: usize) -> Self {
+        let mut lanes = self.0;
+        for lane in 0..F::LEN {
+            lanes[lane] = self.0[lane ^ bits];
+        }
+        Self::new(lanes)
     }
     #[inline(always)]
     fn zip(self, other: Self) -> [Self; 2] {

@@ -56,10 +56,7 @@ impl<M: Method, S: Differentiable<T>, T: Real> Chaos<M, S, T> {
     where
         M: Integrates<S, T>,
     {
-        let (_, mut orbit) = (
-            method,
-            Orbit::new(M::SCHEME, system, q.to_vec(), p.to_vec(), h)?,
-        );
+        let mut orbit = Orbit::new(method, system, q.to_vec(), p.to_vec(), h)?;
         orbit.follow(indicator)?;
         Ok(Self {
             orbit,

@@ -7,7 +7,8 @@ macro_rules! looking_methods {
         ///
         /// # Errors
         /// [`Error::Escaped`] if the state stops being finite, or [`Error::Undefined`] if that is because
-        /// of a function's domain. The run stays at the last finite state.
+        /// of a function's domain; [`Error::NotConverged`] if the step is too long for a collocation method.
+        /// The run stays at the last sound state.
         #[inline]
         pub fn advance(&mut self, steps: usize) -> Result<(), Error> {
             self.orbit.advance(steps as u64)

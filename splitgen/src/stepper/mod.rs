@@ -1,9 +1,11 @@
-//! The one stepping mechanism: a method's sequence of flows, played on a system's working state.
+//! The steppers. A splitting method is a sequence of flows, played on a system's working state;
+//! `collocation` is the other kind.
 //!
 //! Between steps a state is *open*: the last flow of a step is still owed, to be merged with the
 //! first flow of the next. Closing a copy shows the state without disturbing the run.
 
 mod class;
+pub mod collocation;
 mod flows;
 mod grid;
 mod scheme;

@@ -1,5 +1,6 @@
 //! A method's flows, as a table and unrolled. The two give the same bits.
 
+use super::collocation::Tableau;
 use super::{Flows, Span, Weight};
 use crate::number::Real;
 
@@ -19,6 +20,8 @@ pub struct Scheme {
     pub owed: Option<Weight>,
     /// The product of step and frequency from which a harmonic oscillator grows.
     pub stability_limit: f64,
+    /// The coefficients of a collocation method, which has no flows.
+    pub collocation: Option<&'static Tableau>,
 }
 
 /// What `splitgen!` emits.
@@ -27,7 +30,7 @@ pub trait Sequence: Sized + 'static {
     const SCHEME: &'static Scheme;
 
     /// One step, unrolled, that begins with `first` and ends open.
-    fn open_step<F: Flows>(flows: &mut F, first: Weight);
+    fn open_step<F: Flows>(_flows: &mut F, _first: Weight) {}
 }
 
 const WHOLE: Weight = Weight::new(0, [1.0, 0.0], [0.0; 2]);
@@ -42,9 +45,10 @@ impl Scheme {
         stages: &[],
         owed: None,
         stability_limit: 0.0,
+        collocation: None,
     };
     /// A step that is one kick, with which its force can be read.
-    pub(crate) const KICK: &Self = &Self {
+    pub const KICK: &Self = &Self {
         drifts_first: false,
         stages: &[[WHOLE, Weight::new(0, [0.0; 2], [0.0; 2])]],
         ..*Self::DRIFT
@@ -57,6 +61,23 @@ impl Scheme {
         owed: Some(HALF),
         ..*Self::DRIFT
     };
+
+    /// A collocation method.
+    pub const fn collocating(tableau: &'static Tableau, stability_limit: f64) -> Self {
+        Self {
+            collocation: Some(tableau),
+            stability_limit,
+            ..*Self::DRIFT
+        }
+    }
+
+    /// The force evaluations of a step, or of one of its iterations.
+    pub(crate) const fn forces(&self) -> usize {
+        match self.collocation {
+            Some(tableau) => tableau.stages,
+            None => self.stages.len(),
+        }
+    }
 
     /// The first flow of the step with this index.
     #[inline(always)]

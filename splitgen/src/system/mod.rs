@@ -162,6 +162,35 @@ pub trait Linearises<T: Real>: Engine<T> {
     );
 }
 
+/// A system that a collocation method can integrate.
+#[diagnostic::on_unimplemented(
+    message = "collocation is for one orbit of a derived potential in named variables, and `{Self}` is not one",
+    label = "this system needs a splitting method",
+    note = "take CA17 up to degree 3, QB21 for degree 4, NB22 for any other force, or SS19 for two flows"
+)]
+pub trait Collocates<T: Real>: Engine<T> {
+    /// Takes the steps of `span`, with whatever `phase` holds. `impulses` carries those of each
+    /// coordinate's stages from one call to the next, unless it is empty. A failure leaves NaN.
+    fn collocate<M: Sequence>(
+        &self,
+        plan: &Self::Plan,
+        phase: Phase<&mut [T]>,
+        impulses: &mut [T],
+        span: Span<T>,
+    ) -> Result<(), Unsolved>;
+}
+
+/// [`Collocates::collocate`] with its method.
+pub type Collocator<S, T> =
+    fn(&S, &<S as Engine<T>>::Plan, Phase<&mut [T]>, &mut [T], Span<T>) -> Result<(), Unsolved>;
+
+/// A step whose iteration did not converge.
+#[derive(Clone, Copy, Debug)]
+pub struct Unsolved {
+    /// The function whose domain was the cause, if one was.
+    pub(crate) undefined: Option<&'static str>,
+}
+
 /// Anything that a method can integrate with states made of `T`. The trait is sealed.
 ///
 /// | To integrate | Use |

@@ -52,7 +52,7 @@ pub(super) fn splat_all<V: Number, const D: usize>(values: &[V::Element], like: 
 }
 
 #[inline(always)]
-fn store_first<V: Number, const D: usize>(all: &[V; D], values: &mut [V::Element]) {
+pub(super) fn store_first<V: Number, const D: usize>(all: &[V; D], values: &mut [V::Element]) {
     for (value, wide) in values[..D].iter_mut().zip(all) {
         *value = wide.first();
     }

@@ -1,9 +1,9 @@
 //! An orbit together with deviation vectors.
 
-use super::{Autonomous, Differentiable, Engine, Phase};
+use super::{Autonomous, Collocates, Differentiable, Engine, Phase, Unsolved};
 use crate::error::Error;
 use crate::number::{DoubleDouble, Real};
-use crate::stepper::{Scheme, Span};
+use crate::stepper::{Scheme, Sequence, Span};
 
 /// A system together with deviation vectors, which move by the exact linearisation of each step.
 ///
@@ -35,6 +35,28 @@ impl<S> Tangent<S> {
     pub fn new(system: S, vectors: usize) -> Self {
         Self { system, vectors }
     }
+
+    fn phase<'a, T>(&self, q: &'a mut [T], p: &'a mut [T]) -> Phase<&'a mut [T]> {
+        let len = q.len() / (self.vectors + 1);
+        let ((q, dq), (p, dp)) = (q.split_at_mut(len), p.split_at_mut(len));
+        Phase {
+            deviations: [dq, dp],
+            ..Phase::plain(q, p)
+        }
+    }
+}
+
+impl<T: Real, S: Differentiable<T> + Collocates<T>> Collocates<T> for Tangent<S> {
+    fn collocate<M: Sequence>(
+        &self,
+        plan: &S::Plan,
+        phase: Phase<&mut [T]>,
+        impulses: &mut [T],
+        span: Span<T>,
+    ) -> Result<(), Unsolved> {
+        self.system
+            .collocate::<M>(plan, self.phase(phase.q, phase.p), impulses, span)
+    }
 }
 
 impl<S: Autonomous> Autonomous for Tangent<S> {}
@@ -60,13 +82,8 @@ impl<T: Real, S: Differentiable<T>> Engine<T> for Tangent<S> {
     }
 
     fn run(&self, plan: &mut S::Plan, scheme: &Scheme, q: &mut [T], p: &mut [T], span: Span<T>) {
-        let len = q.len() / (self.vectors + 1);
-        let ((q, dq), (p, dp)) = (q.split_at_mut(len), p.split_at_mut(len));
-        let phase = Phase {
-            deviations: [dq, dp],
-            ..Phase::plain(q, p)
-        };
-        self.system.run_tangent(plan, scheme, phase, span);
+        self.system
+            .run_tangent(plan, scheme, self.phase(q, p), span);
     }
 
     fn undefined(

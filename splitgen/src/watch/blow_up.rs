@@ -11,7 +11,7 @@ use crate::system::Energies;
 pub(crate) fn last_steps(scheme: &Scheme) -> u64 {
     // Each kick at least doubles the exponent.
     const KICKS: usize = 12;
-    KICKS.div_ceil(scheme.stages.len().max(1)) as u64 + 1
+    KICKS.div_ceil(scheme.forces()) as u64 + 1
 }
 
 /// The surface of constant energy that an orbit began on.

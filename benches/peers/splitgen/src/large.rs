@@ -6,7 +6,7 @@ use splitgen::prelude::*;
 use splitgen::{Dense, Schrodinger};
 
 use crate::protocol::{Request, timed};
-use crate::small::QA19;
+use crate::small::{NB22, QA19};
 
 #[derive(PolyPotential)]
 #[potential(vars(u), sites(i), boundary = fixed, v = "(u[i+1] - u[i])^2/2 + beta*(u[i+1] - u[i])^4/4")]
@@ -22,6 +22,18 @@ struct Fput {
 )]
 struct Cube {
     size: [usize; 3],
+}
+
+#[derive(Potential)]
+#[potential(vars(u), sites(i), boundary = fixed, v = "(u[i+1] - u[i])^2/2 - g*cos(u[i])")]
+struct SineGordon {
+    g: f64,
+}
+
+#[derive(Potential)]
+#[potential(vars(u), sites(i), boundary = fixed, v = "g*exp(u[i] - u[i+1])")]
+struct Toda {
+    g: f64,
 }
 
 #[derive(PolyPotential)]
@@ -75,6 +87,24 @@ pub fn fput(request: &Request) -> Vec<f64> {
     });
     answer[0] /= COPIES as f64;
     answer
+}
+
+pub fn smooth_chain(request: &Request) -> Vec<f64> {
+    let (mut q, mut p, g) = (ramps(request.size), ramps(request.size), black_box(1.0));
+    on_one_core(|| {
+        if request.problem == "toda" {
+            NB22::steps(&Toda { g }, &mut q, &mut p, request.h(), request.steps);
+        } else {
+            NB22::steps(
+                &SineGordon { g },
+                &mut q,
+                &mut p,
+                request.h(),
+                request.steps,
+            );
+        }
+        spread(&q)
+    })
 }
 
 pub fn cube(request: &Request) -> Vec<f64> {

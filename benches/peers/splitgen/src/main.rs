@@ -32,6 +32,7 @@ fn main() {
             ("peak", _) => peak::fma_peak(request.steps),
             (_, "watching") => watching::answer(request),
             (_, "fput") => large::fput(request),
+            (_, "sine_gordon" | "toda") => large::smooth_chain(request),
             (_, "cube") => large::cube(request),
             (_, "dense") => large::dense(request),
             (_, "schrodinger") => large::schrodinger(request),

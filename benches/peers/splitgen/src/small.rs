@@ -24,6 +24,26 @@ struct Cubic {
     mu: f64,
 }
 
+#[derive(Clone, Copy, Potential)]
+#[potential(vars(x), v = "-g*cos(x)")]
+struct Pendulum {
+    g: f64,
+}
+
+#[derive(Clone, Copy, Potential)]
+#[potential(vars(x, y), v = "w/2*ln(0.04 + x^2 + y^2/0.81)")]
+struct Logarithmic {
+    w: f64,
+}
+
+#[derive(Clone, Copy, Potential)]
+#[potential(vars(x, y), v = "-gm/sqrt(x^2 + y^2)")]
+struct Kepler {
+    gm: f64,
+}
+
+splitgen!(method = "Gauss16");
+splitgen!(pub method = "NB22");
 splitgen!(pub method = "CA17");
 splitgen!(method = "CB31");
 splitgen!(method = "QB21");
@@ -37,13 +57,18 @@ pub fn answer(request: &Request) -> Vec<f64> {
         .split_once(':')
         .unwrap_or((&request.method, ""));
     macro_rules! solve {
-        ([$($method:ident)*], $system:expr, $start:expr, $by_hand:expr) => {
-            match name {
-                _ if variant == "plain" => {
+        ([$($method:ident)*], $system:expr, $start:expr $(, $by_hand:expr)?) => {
+            match (name, variant) {
+                $((_, "plain") => {
                     let table = Table::new(name);
                     timed(|| <[_; 2]>::from(table.steps($by_hand, $start, request.h(), request.steps)).concat())
-                }
-                $(stringify!($method) => solve($method, $system, $start, variant, request),)*
+                })?
+                ("Gauss16", _) => alone(Gauss16, $system, $start, variant, request),
+                $(
+                    (stringify!($method), "ensemble") => ensemble($method, &$system, $start, 1, request),
+                    (stringify!($method), "two-threads") => ensemble($method, &$system, $start, 2, request),
+                    (stringify!($method), _) => alone($method, $system, $start, variant, request),
+                )*
                 _ => panic!("{name} is not built for {}", request.problem),
             }
         };
@@ -58,13 +83,22 @@ pub fn answer(request: &Request) -> Vec<f64> {
                 [-x - one * (y * z + 2.0 * x * z), -1.3 * y - one * (x * z - y * y), -0.7 * z - one * (x * y + x * x)]
             })
         }
+        "pendulum" => solve!([NB22], Pendulum { g: one }, ([2.0], [0.0])),
+        "logarithmic" => solve!([NB22], Logarithmic { w: one }, ([1.0, 0.0], [0.0, 0.7])),
+        "kepler" => solve!(
+            [NB22],
+            Kepler { gm: one },
+            ([1.9, 0.0], [0.0, 0.229_415_733_870_561_8])
+        ),
+        _ if variant == "double-double" && name == "Gauss16" => double_double(Gauss16, request),
+        _ if variant == "double-double" => double_double(CB31, request),
         _ => {
             solve!([CA22 CA17 CB31], henon_heiles, HenonHeiles::START, |q| henon_heiles.by_hand(q))
         }
     }
 }
 
-fn solve<M, S, const D: usize>(
+fn alone<M, S, const D: usize>(
     method: M,
     system: S,
     (q, p): Start<D>,
@@ -72,35 +106,30 @@ fn solve<M, S, const D: usize>(
     request: &Request,
 ) -> Vec<f64>
 where
-    M: Integrates<S> + Integrates<S, DoubleDouble>,
-    S: PolyPotential<D> + Newtonian + Energy + System<DoubleDouble> + Energy<DoubleDouble> + Sync,
+    M: Integrates<S>,
+    S: Newtonian + Energy,
 {
-    if request.job == "operations" {
-        return vec![(<S as Kernel<D>>::OPERATIONS + D) as f64];
-    }
-    let h = request.h();
-    match variant {
-        "ensemble" => ensemble(method, &system, (q, p), 1, request),
-        "two-threads" => ensemble(method, &system, (q, p), 2, request),
-        "double-double" => {
-            let [q, p] = [q, p].map(|part| part.map(DoubleDouble::from));
-            let h = DoubleDouble::from(request.end) / request.steps.into();
-            orbit(
-                Integrator::new(method, system, q, p, h).expect("a valid start"),
-                request,
-            )
-        }
-        "compensated" => orbit(
-            Integrator::new(method, system, q, p, h)
-                .expect("a valid start")
-                .compensated(),
-            request,
-        ),
-        _ => orbit(
-            Integrator::new(method, system, q, p, h).expect("a valid start"),
-            request,
-        ),
-    }
+    let run = Integrator::new(method, system, q, p, request.h()).expect("a valid start");
+    orbit(
+        if variant == "compensated" {
+            run.compensated()
+        } else {
+            run
+        },
+        request,
+    )
+}
+
+fn double_double(
+    method: impl Integrates<HenonHeiles, DoubleDouble>,
+    request: &Request,
+) -> Vec<f64> {
+    let [q, p] = <[_; 2]>::from(HenonHeiles::START).map(|part| part.map(DoubleDouble::from));
+    let h = DoubleDouble::from(request.end) / request.steps.into();
+    orbit(
+        Integrator::new(method, HenonHeiles::opaque(), q, p, h).expect("a valid start"),
+        request,
+    )
 }
 
 fn orbit<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real>(
@@ -137,6 +166,9 @@ where
     M: Integrates<S>,
     S: PolyPotential<D> + Sync,
 {
+    if request.job == "operations" {
+        return vec![(<S as Kernel<D>>::OPERATIONS + D) as f64];
+    }
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .build()

@@ -15,7 +15,7 @@ pub struct Metadata {
 /// What a run must share with a checkpoint to go on from it.
 pub struct Identity {
     pub method: String,
-    /// `A` or `B` and the coefficient, for each flow of one step.
+    /// `A` or `B` and the coefficient, for each flow of one step; or `G` and the stages of Gauss collocation.
     pub flows: Vec<(char, f64)>,
     pub scalar: String,
     /// The fingerprint of a derived system, or zero.

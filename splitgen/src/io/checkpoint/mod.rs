@@ -52,12 +52,18 @@ pub(crate) struct Lists<L> {
     pub carries: Option<[L; 2]>,
     /// `q` and `p` at the time shown.
     pub shown: [L; 2],
+    /// Of the latest step's stages, once a collocation method has taken one. Otherwise it is empty.
+    pub impulses: L,
 }
 
 impl<L> Lists<L> {
     fn in_order(self) -> impl Iterator<Item = L> {
         let carries = self.carries.into_iter().flatten();
-        self.open.into_iter().chain(carries).chain(self.shown)
+        self.open
+            .into_iter()
+            .chain(carries)
+            .chain(self.shown)
+            .chain([self.impulses])
     }
 }
 

@@ -25,6 +25,7 @@ pub(super) fn parse(line: &[u8]) -> Option<(Metadata, State)> {
         open: [list(&open, "q")?, list(&open, "p")?],
         carries: from_str(open.get("carries")?.get()).ok()?,
         shown: [list(&shown, "q")?, list(&shown, "p")?],
+        impulses: Vec::new(),
     };
 
     // The rest is the metadata of version 2, less two keys that the lists imply.

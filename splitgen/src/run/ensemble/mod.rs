@@ -81,6 +81,13 @@ impl<M: Method, T: Real, Q: State<Real = T>> EnsembleOf<M, Q> {
     /// If `h` is zero or not finite.
     pub fn new(method: M, h: T, steps: usize) -> Result<Self, Error> {
         let _ = method;
+        // No bound can say this, since generic code may pass on any `M: Method`.
+        const {
+            assert!(
+                M::SCHEME.collocation.is_none(),
+                "an ensemble fills the lanes with orbits, and has no use for collocation; take CA17 up to degree 3, QB21 for degree 4, or NB22 for any other potential"
+            );
+        }
         Error::check_step(h)?;
         let course = Course {
             scheme: M::SCHEME,

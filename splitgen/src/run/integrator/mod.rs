@@ -66,8 +66,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     where
         M: Integrates<S, T>,
     {
-        let _ = method;
-        let mut orbit = Orbit::new(M::SCHEME, system, q.into_state(), p.into_state(), h)?;
+        let mut orbit = Orbit::new(method, system, q.into_state(), p.into_state(), h)?;
         orbit.unroll::<M>();
         Ok(Self {
             orbit,

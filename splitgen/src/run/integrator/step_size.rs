@@ -27,6 +27,10 @@ const STIRRED_STEPS: f64 = 200.0;
 /// A stirred lattice is chaotic, and its error wanders further as the run goes on.
 const STIRRED_MARGIN: f64 = 0.2;
 
+/// Collocation meets a target with steps so long that the error of a chaotic orbit wanders. At its order
+/// this share of the step leaves ten times more room.
+const COLLOCATION_SHARE: f64 = 0.85;
+
 /// What a trial measured.
 #[derive(Clone, Copy)]
 struct Trial {
@@ -74,7 +78,8 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
         let progress = mem::take(&mut self.orbit.progress);
         let found = self.safe_step(target, duration.to_f64());
         self.orbit.progress = progress;
-        self.set_step(self.in_direction_of_travel(found?))?;
+        let share = M::SCHEME.collocation.map_or(1.0, |_| COLLOCATION_SHARE);
+        self.set_step(self.in_direction_of_travel(share * found?))?;
         Ok(self.h())
     }
 
@@ -101,6 +106,7 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
             .on_copy(size, |copy| copy.track_energy(end, 1))
             .map_err(|error| match error {
                 Error::Escaped { time } => Error::Escaped { time: now + time },
+                Error::NotConverged { time } => Error::NotConverged { time: now + time },
                 Error::Undefined { time, function } => Error::Undefined {
                     time: now + time,
                     function,

@@ -95,7 +95,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             },
         ) = (&mut self.stepper, &mut self.track);
         let shift = overhang - now.overhang;
-        // A method of few stages is cheap, and too far from the true orbit.
+        // A method of few stages is cheap, and too far from the true orbit. Collocation has none to list.
         if shift.abs() > T::from_f64(near) * grid.h.abs() || stepper.scheme.stages.len() < 6 {
             return self.show(overhang);
         }

@@ -9,6 +9,7 @@ mod deviations;
 mod point;
 #[cfg(feature = "std")]
 mod record;
+mod stepper;
 mod watched;
 
 #[cfg(feature = "std")]
@@ -17,88 +18,20 @@ use std::boxed::Box;
 #[cfg(feature = "std")]
 pub(super) use self::deviations::metric;
 use self::point::Point;
+use self::stepper::Stepper;
 use super::run_loop::Stride;
 use crate::error::Error;
 use crate::io::Progress;
+use crate::method::Integrates;
 use crate::number::{Job, Number, Real, is_finite_state, on_narrow, with_fma};
 use crate::state::{Sample, State};
-use crate::stepper::{Grid, Place, Scheme, Sequence, Span};
-use crate::system::{Compensates, Engine, Phase};
+use crate::stepper::{Grid, Place, Sequence, Span};
+use crate::system::{Compensates, Engine};
 #[cfg(feature = "std")]
 use crate::watch::indicator::IndicatorWatcher;
 
 /// Forces between checks for escape: enough to keep the checks well under 2% of a run.
 const FORCES_PER_CHECK: usize = 8192;
-/// The unrolled step first multiplies all its coefficients, which a shorter leap does not repay.
-const FEWEST_UNROLLED: u64 = 32;
-
-/// These are pointers so that their code is compiled only for those who ask for it.
-type Unrolled<S, T> = fn(&S, &mut <S as Engine<T>>::Plan, &mut [T], &mut [T], Span<T>);
-type Accompanied<S, T> = fn(&S, &mut <S as Engine<T>>::Plan, &Scheme, Phase<&mut [T]>, Span<T>);
-
-/// A system and a method, ready to move points.
-pub(super) struct Stepper<S: Engine<T>, T: Real> {
-    pub system: S,
-    pub plan: S::Plan,
-    pub scheme: &'static Scheme,
-    unrolled: Option<Unrolled<S, T>>,
-    /// What moves points with carries or deviations.
-    accompanied: Option<Accompanied<S, T>>,
-}
-
-impl<S: Engine<T>, T: Real> Stepper<S, T> {
-    fn play<Q: State<Real = T>>(&mut self, scheme: &Scheme, point: &mut Point<Q>, span: Span<T>) {
-        match self.accompanied {
-            Some(run) => run(&self.system, &mut self.plan, scheme, point.phase(), span),
-            None => self.system.run(
-                &mut self.plan,
-                scheme,
-                point.q.as_mut(),
-                point.p.as_mut(),
-                span,
-            ),
-        }
-    }
-
-    /// Gives `shown` a closed copy of `open`, which stands at the end of `span`.
-    #[inline(never)]
-    fn show<Q: State<Real = T>>(&mut self, open: &Point<Q>, shown: &mut Point<Q>, span: Span<T>) {
-        shown.copy_from(open);
-        self.play(self.scheme, shown, span.closing());
-    }
-
-    /// Takes `open` through `span`, and shows it.
-    #[inline(always)]
-    fn play_and_show<Q: State<Real = T>>(
-        &mut self,
-        like: impl Number<Element = T>,
-        open: &mut Point<Q>,
-        shown: &mut Point<Q>,
-        span: Span<T>,
-    ) {
-        match self.unrolled {
-            _ if self.accompanied.is_some() => self.play(self.scheme, open, span),
-            Some(unrolled) if span.to - span.from >= FEWEST_UNROLLED => unrolled(
-                &self.system,
-                &mut self.plan,
-                open.q.as_mut(),
-                open.p.as_mut(),
-                span,
-            ),
-            _ => {
-                return self.system.run_and_show(
-                    like,
-                    &mut self.plan,
-                    self.scheme,
-                    [open.state_mut(), shown.state_mut()],
-                    span,
-                    T::ZERO,
-                );
-            }
-        }
-        self.show(open, shown, span);
-    }
-}
 
 /// Where an orbit stands.
 #[derive(Clone)]
@@ -181,30 +114,26 @@ pub(super) fn checked_plan<S: Engine<Q::Real>, Q: State>(
 }
 
 impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
-    pub fn new(scheme: &'static Scheme, system: S, q: Q, p: Q, h: T) -> Result<Self, Error> {
+    pub fn new<M: Integrates<S, T>>(_: M, system: S, q: Q, p: Q, h: T) -> Result<Self, Error> {
         Error::check_step(h)?;
         let plan = checked_plan(&system, &q, &p, h)?;
         Ok(Self {
-            stepper: Stepper {
-                system,
-                plan,
-                scheme,
-                unrolled: None,
-                accompanied: None,
-            },
+            stepper: Stepper::new::<M>(system, plan),
             track: Track::new(
                 Point::new(q, p, false),
                 Grid { origin: T::ZERO, h },
                 Some(T::ZERO),
             ),
             progress: Progress::default(),
-            stride: Stride::new(FORCES_PER_CHECK.div_ceil(scheme.stages.len()) as u64),
+            stride: Stride::new(FORCES_PER_CHECK.div_ceil(M::SCHEME.forces()) as u64),
             elapsed: T::ONE,
         })
     }
 
     pub fn unroll<M: Sequence>(&mut self) {
-        self.stepper.unrolled = Some(S::run_unrolled::<M>);
+        if const { M::SCHEME.collocation.is_none() } {
+            self.stepper.unrolled = Some(S::run_unrolled::<M>);
+        }
     }
 
     pub fn compensated(mut self) -> Self
@@ -257,10 +186,10 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             shown,
             ..
         } = &mut self.track;
-        if self.stepper.accompanied.is_some() {
-            saved.copy_from(open);
-        } else {
+        if self.stepper.is_plain() {
             saved.copy_state_from(open);
+        } else {
+            saved.copy_from(open);
         }
         self.stepper
             .play_and_show(like, open, shown, grid.span(now.steps, now.steps + steps));
@@ -296,20 +225,11 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     #[cold]
     fn escaped(&mut self, length: T) -> Error {
         self.try_show(T::ZERO);
-        let (
-            Stepper {
-                system,
-                plan,
-                scheme,
-                ..
-            },
-            Track { now, shown, .. },
-        ) = (&self.stepper, &self.track);
-        let (state, time) = ([shown.q.as_ref(), shown.p.as_ref()], now.time.to_f64());
-        match system.undefined(plan, scheme, state, Span::whole(now.time, length, 1)) {
-            Some(function) => Error::Undefined { time, function },
-            None => Error::Escaped { time },
-        }
+        let Track { now, shown, .. } = &self.track;
+        self.stepper.explain(
+            [shown.q.as_ref(), shown.p.as_ref()],
+            Span::whole(now.time, length, 1),
+        )
     }
 
     /// Lets `fill` overwrite an open and a shown state, with no further copy. If it fails, the orbit
@@ -353,7 +273,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Job<T> for Showing<'_, S, Q> {
             overhang,
             ..grid.point(now.steps)
         };
-        if stepper.accompanied.is_some() {
+        if !stepper.is_plain() {
             stepper.show(open, shown, span);
             if overhang != T::ZERO {
                 stepper.play(stepper.scheme, shown, span.beyond(overhang));
@@ -379,11 +299,7 @@ impl<S: Engine<Q::Real> + Clone, Q: State> Clone for Orbit<S, Q> {
         let (Track { shown, grid, .. }, system) = (&self.track, self.stepper.system.clone());
         let plan = crate::system::or_panic(checked_plan(&system, &shown.q, &shown.p, grid.h));
         Self {
-            stepper: Stepper {
-                system,
-                plan,
-                ..self.stepper
-            },
+            stepper: self.stepper.with_system(system, plan),
             track: self.track.clone(),
             progress: Progress::default(),
             ..*self

@@ -14,6 +14,9 @@ pub(crate) struct Point<Q: State> {
     pub carries: Option<[Q; 2]>,
     #[cfg(feature = "std")]
     pub deviations: [Vec<Q::Real>; 2],
+    /// With collocation, after a step: its impulses, from which the next one makes its first guess.
+    #[cfg(feature = "std")]
+    pub impulses: Vec<Q::Real>,
 }
 
 impl<T: Real, Q: State<Real = T>> Point<Q> {
@@ -29,6 +32,8 @@ impl<T: Real, Q: State<Real = T>> Point<Q> {
             carries,
             #[cfg(feature = "std")]
             deviations: [Vec::new(), Vec::new()],
+            #[cfg(feature = "std")]
+            impulses: Vec::new(),
         }
     }
 
@@ -42,7 +47,10 @@ impl<T: Real, Q: State<Real = T>> Point<Q> {
         self.copy_state_from(source);
         self.carries.clone_from(&source.carries);
         #[cfg(feature = "std")]
-        self.deviations.clone_from(&source.deviations);
+        {
+            self.deviations.clone_from(&source.deviations);
+            self.impulses.clone_from(&source.impulses);
+        }
     }
 
     #[inline(always)]
@@ -50,7 +58,9 @@ impl<T: Real, Q: State<Real = T>> Point<Q> {
         [self.q.as_mut(), self.p.as_mut()]
     }
 
-    pub fn phase(&mut self) -> Phase<&mut [T]> {
+    /// The lists that move, and the impulses of so many collocation `stages`.
+    #[inline]
+    pub fn lists(&mut self, stages: usize) -> (Phase<&mut [T]>, &mut [T]) {
         let mut phase = Phase::plain(self.q.as_mut(), self.p.as_mut());
         if let Some(carries) = &mut self.carries {
             phase.carries = carries.each_mut().map(AsMut::as_mut);
@@ -58,7 +68,13 @@ impl<T: Real, Q: State<Real = T>> Point<Q> {
         #[cfg(feature = "std")]
         {
             phase.deviations = self.deviations.each_mut().map(Vec::as_mut_slice);
+            self.impulses.resize(stages * phase.q.len(), T::ZERO);
+            (phase, &mut self.impulses)
         }
-        phase
+        #[cfg(not(feature = "std"))]
+        {
+            let _ = stages;
+            (phase, &mut [])
+        }
     }
 }

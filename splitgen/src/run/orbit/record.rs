@@ -45,8 +45,8 @@ impl<O: Orbits> Destination<O> for Appender<'_, O::State> {
 impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     pub fn record(&mut self, times: &[T], samples: &mut Vec<Sample<Q>>) -> Result<(), Error> {
         samples.reserve(times.len());
-        let has_lanes = self.stepper.system.lanes(&self.stepper.plan).is_some()
-            && self.stepper.accompanied.is_none();
+        let has_lanes =
+            self.stepper.system.lanes(&self.stepper.plan).is_some() && self.stepper.is_plain();
         if has_lanes {
             times
                 .chunks(TIMES_PER_ROUND)

@@ -1,6 +1,6 @@
 //! Why a step did not stay finite.
 
-use super::{Kernel, Prepared, kernel::head};
+use super::{Kernel, Prepared, kernel, kernel::head};
 use crate::number::Real;
 use crate::stepper::{Scheme, Span};
 use crate::system::Phase;
@@ -35,6 +35,23 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
         )
         .fault
     }
+
+    /// Notes the first `fault`: a function that keeps an impulse from being finite.
+    #[inline(never)]
+    pub(super) fn inspected_impulse(
+        &self,
+        duration: T,
+        time: T,
+        q: &[T; D],
+        fault: &mut Option<&'static str>,
+    ) -> [T; D] {
+        let impulse = kernel::impulse::<S, T, D>(&self.constants, duration, time, q);
+        let is_finite = |values: &[T; D]| values.iter().all(|value| value.is_finite());
+        if fault.is_none() && is_finite(q) && !is_finite(&impulse) {
+            *fault = S::undefined(&self.constants, time, q);
+        }
+        impulse
+    }
 }
 
 struct Inspected<S: Kernel<D>, T: Real, const D: usize> {
@@ -43,14 +60,9 @@ struct Inspected<S: Kernel<D>, T: Real, const D: usize> {
 }
 
 impl<S: Kernel<D>, T: Real, const D: usize> SmallForce<T, D> for Inspected<S, T, D> {
-    #[inline(never)]
     fn impulse(&mut self, duration: T, time: T, q: &[T; D]) -> [T; D] {
-        let impulse = self.prepared.impulse(duration, time, q);
-        let is_finite = |values: &[T; D]| values.iter().all(|value| value.is_finite());
-        if is_finite(q) && !is_finite(&impulse) {
-            self.fault = S::undefined(&self.prepared.constants, time, q);
-        }
-        impulse
+        self.prepared
+            .inspected_impulse(duration, time, q, &mut self.fault)
     }
 
     fn inverse_masses(&self, like: T) -> [T; D] {

@@ -92,6 +92,17 @@ pub(super) fn impulse<S: Kernel<D>, V: Number, const D: usize>(
     inline_if_small!(c, S::impulse(k, c, (t, &S::drive(k, t)), q))
 }
 
+/// The same, where the functions of time are known.
+#[inline(always)]
+pub(super) fn impulse_at<S: Kernel<D>, V: Number, const D: usize>(
+    k: &S::Constants<V>,
+    c: V,
+    t: Moment<'_, S, V>,
+    q: &[V; D],
+) -> [V; D] {
+    inline_if_small!(c, S::impulse(k, c, t, q))
+}
+
 #[inline(always)]
 pub(super) fn tangent_kick<S: Kernel<D>, V: Number, const D: usize>(
     k: &S::Constants<V>,

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "std")]
 mod body;
+mod collocated;
 mod domain;
 mod kernel;
 #[cfg(feature = "std")]

@@ -141,6 +141,9 @@ fn flows<M: Method>() -> Vec<(char, f64)> {
             self.0.push(('B', b.duration(1.0)));
         }
     }
+    if M::SCHEME.collocation.is_some() {
+        return [('G', M::STAGES as f64)].into();
+    }
     let mut recorder = Recorder(Vec::new());
     M::SCHEME.play(Span::whole(0.0, 1.0, 1), &mut recorder);
     recorder.0

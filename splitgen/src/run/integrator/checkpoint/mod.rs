@@ -44,6 +44,11 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
             open: [&orbit.open.q, &orbit.open.p].map(Q::as_ref),
             carries: carries.map(|[q, p]| [q, p].map(Q::as_ref)),
             shown: [&orbit.shown.q, &orbit.shown.p].map(Q::as_ref),
+            impulses: if orbit.now.steps > 0 {
+                &orbit.open.impulses[..]
+            } else {
+                &[]
+            },
         };
         let written = Sink::create(path).and_then(|mut sink| {
             format::write(&mut sink, &metadata, lists)?;
@@ -96,12 +101,19 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
         let refused = |error: Error| Failure::Refused(error.to_string());
         Error::check_step(h).map_err(refused)?;
 
+        let stages = if clock.steps > 0 {
+            self.orbit.stepper.kept_stages()
+        } else {
+            0
+        };
         self.orbit.refill(|open, shown| {
+            open.impulses.resize(stages * ours.lengths[0], T::ZERO);
             let carries = open.carries.as_mut();
             reader.read(Lists {
                 open: [&mut open.q, &mut open.p].map(Q::as_mut),
                 carries: carries.map(|[q, p]| [q, p].map(Q::as_mut)),
                 shown: [&mut shown.q, &mut shown.p].map(Q::as_mut),
+                impulses: &mut open.impulses,
             })
         })?;
         let (system, track) = (&self.orbit.stepper.system, &mut self.orbit.track);

@@ -1,0 +1,139 @@
+//! The items of a splitting method.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use splitgen_methods::{Class, Flow, Method};
+
+use super::checks::{class_check, digits_check, domain};
+use super::emit::Generated;
+use super::schedule::{Schedule, Weight};
+use crate::tokens::float_pair;
+
+pub fn generate(method: &Method, checks_class: bool) -> Result<Generated, String> {
+    let proof = method.verify().map_err(|cause| cause.to_string())?;
+    let sequence = sequence(&Schedule::new(&method.flows())?, method.stability_limit());
+    let class = if checks_class {
+        method.class()
+    } else {
+        Class::General
+    };
+    let checks = [
+        class_check(method, class),
+        digits_check(method, proof.digits()),
+    ];
+    Ok(Generated {
+        summary: format!(
+            "A splitting method for {}.\n\n\
+             | Order | Class | Kind | Stages | ℓ₁ |\n|---|---|---|---|---|\n| {} | {} | {} | {} | {:.5} |",
+            domain(method.class()),
+            method.order(),
+            method.class(),
+            method.kind(),
+            method.stages(),
+            method.l1(),
+        ),
+        items: quote! {
+            #sequence
+            #(#checks)*
+
+            impl<S, T> __splitgen::Integrates<S, T> for __Method
+            where
+                S: __splitgen::System<T>,
+                T: __splitgen::Real + ScalarWithinDigits,
+                S::Class: SystemWithinClass,
+            {}
+        },
+    })
+}
+
+impl ToTokens for Weight {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let (slot, value, elapsed) = (
+            Literal::usize_unsuffixed(self.slot),
+            float_pair(self.value),
+            float_pair(self.elapsed),
+        );
+        tokens.extend(quote!(__private::Weight::new(#slot, [#value], [#elapsed])));
+    }
+}
+
+fn single_flow(flow: Flow, weight: &impl ToTokens) -> TokenStream {
+    match flow {
+        Flow::Drift => quote!(flows.drift(#weight);),
+        Flow::Kick => quote!(flows.kick(#weight);),
+    }
+}
+
+fn sequence(
+    Schedule {
+        open_step,
+        joining,
+        owed,
+    }: &Schedule,
+    stability_limit: f64,
+) -> TokenStream {
+    // The flows alternate, so these are the a₀, b₀, a₁, … of the literature.
+    let constant = |index: usize| {
+        format_ident!(
+            "__{}{}",
+            if open_step[index].flow == Flow::Drift {
+                "A"
+            } else {
+                "B"
+            },
+            index / 2
+        )
+    };
+    let constants = open_step.iter().enumerate().skip(1).map(|(index, weight)| {
+        let constant = constant(index);
+        quote!(const #constant: __private::Weight = #weight;)
+    });
+    let argument = |index: usize| {
+        if index == 0 {
+            format_ident!("first")
+        } else {
+            constant(index)
+        }
+    };
+    let (mut calls, mut index) = (TokenStream::new(), 0);
+    while index < open_step.len() {
+        if open_step[index].flow == Flow::Kick && index + 1 < open_step.len() {
+            let (kick, drift) = (argument(index), argument(index + 1));
+            calls.extend(quote!(flows.kick_drift(#kick, #drift);));
+            index += 2;
+        } else {
+            calls.extend(single_flow(open_step[index].flow, &argument(index)));
+            index += 1;
+        }
+    }
+    let (opening, drifts_first) = (open_step[0], open_step[0].flow == Flow::Drift);
+    // The table begins with a kick, so a drift that joins two steps goes last.
+    let mut table: Vec<_> = (1..open_step.len()).map(constant).collect();
+    table.insert(
+        if drifts_first { table.len() } else { 0 },
+        format_ident!("__JOINING"),
+    );
+    let stages = table.chunks_exact(2).map(|stage| quote!([#(#stage),*]));
+    let owed = owed.map_or(quote!(None), |weight| quote!(Some(#weight)));
+    quote! {
+        #(#constants)*
+        const __JOINING: __private::Weight = #joining;
+
+        impl __private::Sequence for __Method {
+            const SCHEME: &'static __private::Scheme = &__private::Scheme {
+                drifts_first: #drifts_first,
+                opening: #opening,
+                joining: __JOINING,
+                stages: &[#(#stages),*],
+                owed: ::core::option::Option::#owed,
+                stability_limit: #stability_limit,
+                collocation: ::core::option::Option::None,
+            };
+
+            #[inline(always)]
+            fn open_step<F: __private::Flows>(flows: &mut F, first: __private::Weight) {
+                #calls
+            }
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! One orbit under a collocation method: the emitted force runs on all stages at once.
+
+use core::marker::PhantomData;
+
+use super::{Kernel, Prepared, kernel};
+use crate::number::{Job, Number, Real, across_orbits, add_compensated};
+use crate::stepper::collocation::{Collocation, Stages};
+use crate::stepper::{Sequence, Span};
+use crate::system::registers::{splat_all, store_first};
+use crate::system::{Phase, Unsolved};
+
+impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
+    /// `Collocates::collocate`.
+    pub fn collocate<M: Sequence>(
+        &self,
+        mut phase: Phase<&mut [T]>,
+        impulses: &mut [T],
+        span: Span<T>,
+    ) -> Result<(), Unsolved> {
+        let job = Collocated {
+            prepared: self,
+            phase: &mut phase,
+            impulses,
+            span,
+            method: PhantomData::<M>,
+        };
+        across_orbits(job).map_err(|time| {
+            let state = [splat_all(phase.q, T::ZERO), splat_all(phase.p, T::ZERO)];
+            phase
+                .q
+                .iter_mut()
+                .chain(phase.p)
+                .for_each(|value| *value = T::from_f64(f64::NAN));
+            Unsolved {
+                undefined: self.undefined_at_a_stage::<M>(&state, time, span.grid.h),
+            }
+        })
+    }
+
+    /// Repeats a step that has failed, and looks at each stage.
+    #[cold]
+    fn undefined_at_a_stage<M: Sequence>(
+        &self,
+        state: &[[T; D]; 2],
+        start: T,
+        h: T,
+    ) -> Option<&'static str> {
+        if const { !S::IS_RESTRICTED } {
+            return None;
+        }
+        let (steps, mut fault) = (
+            Collocation::<M, T, D, 8>::new(h, S::inverse_masses(&self.constants, h)),
+            None,
+        );
+        steps.solve(state, &mut [[T::ZERO; D]; 8], |stage, q| {
+            self.inspected_impulse(
+                steps.durations(stage),
+                steps.times(stage, start),
+                q,
+                &mut fault,
+            )
+        });
+        fault
+    }
+}
+
+struct Collocated<'a, 'b, M, S: Kernel<D>, T: Real, const D: usize> {
+    prepared: &'a Prepared<S, T, D>,
+    phase: &'a mut Phase<&'b mut [T]>,
+    impulses: &'a mut [T],
+    span: Span<T>,
+    method: PhantomData<M>,
+}
+
+impl<M: Sequence, S: Kernel<D>, T: Real, const D: usize> Job<T> for Collocated<'_, '_, M, S, T, D> {
+    /// The time of a step that fails. The state is then the one before it.
+    type Output = Result<(), T>;
+
+    #[inline(always)]
+    fn run<V: Number<Element = T>>(self, like: V) -> Self::Output {
+        if const { M::SCHEME.forces() <= V::LANES } {
+            self.play::<V, 1>(like)
+        } else if const { M::SCHEME.forces() <= 2 * V::LANES } {
+            self.play::<V, 2>(like)
+        } else if const { M::SCHEME.forces() <= 4 * V::LANES } {
+            self.play::<V, 4>(like)
+        } else {
+            self.play::<V, 8>(like)
+        }
+    }
+}
+
+#[expect(
+    clippy::needless_range_loop,
+    reason = "indexing is the least work to unroll"
+)]
+impl<M: Sequence, S: Kernel<D>, T: Real, const D: usize> Collocated<'_, '_, M, S, T, D> {
+    #[inline(always)]
+    fn play<V: Number<Element = T>, const PARTS: usize>(self, like: V) -> Result<(), T> {
+        let Self { phase, span, .. } = &self;
+        let (k, h, span) = (
+            &self.prepared.splat(like).constants,
+            like.splat(span.grid.h),
+            *span,
+        );
+        let steps = Collocation::<M, V, D, PARTS>::new(h, S::inverse_masses(k, h));
+        let mut state = [splat_all(phase.q, like), splat_all(phase.p, like)];
+        let (is_compensated, mut carries) = (!phase.carries[0].is_empty(), state);
+        if is_compensated {
+            carries = [
+                splat_all(phase.carries[0], like),
+                splat_all(phase.carries[1], like),
+            ];
+        }
+        let none = [[like.constant(0.0, 0.0); D]; PARTS];
+        let mut impulses = if span.from > 0 && !self.impulses.is_empty() {
+            steps.load(self.impulses)
+        } else {
+            none
+        };
+
+        // Without `std` a run has nowhere to keep the impulses, and how it is cut into calls must not matter.
+        let (mut index, mut may_retry, remembers) = (span.from, true, cfg!(feature = "std"));
+        let result = loop {
+            if index == span.to {
+                break Ok(());
+            }
+            let mut moments = [(h, S::drive(k, h)); PARTS];
+            for part in 0..PARTS {
+                let time = steps.times(part, span.grid.time(index));
+                moments[part] = (time, S::drive(k, time));
+            }
+            let solved = steps.solve(
+                &state,
+                &mut impulses,
+                #[inline(always)]
+                |part, q| {
+                    kernel::impulse_at::<S, V, D>(
+                        k,
+                        steps.durations(part),
+                        (moments[part].0, &moments[part].1),
+                        q,
+                    )
+                },
+            );
+            let Some(stages) = solved else {
+                // A forecast can lead astray where the force changes abruptly.
+                if core::mem::take(&mut may_retry) {
+                    impulses = none;
+                    continue;
+                }
+                break Err(span.grid.time(index));
+            };
+            if !self.phase.deviations[0].is_empty() {
+                let (constants, deviations) = (&self.prepared, &mut self.phase.deviations);
+                if !like.outlined(
+                    #[inline(always)]
+                    move || Self::deviate(constants, h, moments, stages, deviations),
+                ) {
+                    break Err(span.grid.time(index));
+                }
+            }
+            let increments = steps.increments(&state[1], &impulses);
+            for half in 0..2 {
+                for i in 0..D {
+                    if is_compensated {
+                        add_compensated(
+                            &mut state[half][i],
+                            &mut carries[half][i],
+                            increments[half][i],
+                        );
+                    } else {
+                        state[half][i] = state[half][i] + increments[half][i];
+                    }
+                }
+            }
+            (index, may_retry, impulses) =
+                (index + 1, true, if remembers { impulses } else { none });
+        };
+
+        store_first(&state[0], self.phase.q);
+        store_first(&state[1], self.phase.p);
+        if is_compensated {
+            store_first(&carries[0], self.phase.carries[0]);
+            store_first(&carries[1], self.phase.carries[1]);
+        }
+        if !self.impulses.is_empty() {
+            Collocation::<M, V, D, PARTS>::store(&impulses, self.impulses);
+        }
+        result
+    }
+
+    /// Moves each vector by the linearisation of the step with these `stages`. Returns whether that converged.
+    #[inline(always)]
+    fn deviate<V: Number<Element = T>, const PARTS: usize>(
+        prepared: &Prepared<S, T, D>,
+        h: V,
+        moments: [(V, S::Drive<V>); PARTS],
+        stages: Stages<V, D, PARTS>,
+        [dq, dp]: &mut [&mut [T]; 2],
+    ) -> bool {
+        let (k, zeros) = (&prepared.splat(h).constants, [h.constant(0.0, 0.0); D]);
+        let steps = Collocation::<M, V, D, PARTS>::new(h, S::inverse_masses(k, h));
+        for (dq, dp) in dq.chunks_exact_mut(D).zip(dp.chunks_exact_mut(D)) {
+            let (state, mut impulses) = ([splat_all(dq, h), splat_all(dp, h)], [zeros; PARTS]);
+            let solved = steps.solve(
+                &state,
+                &mut impulses,
+                #[inline(always)]
+                |part, deviation| {
+                    let (scaled, (time, drive)) =
+                        (S::scaled(k, steps.durations(part)), &moments[part]);
+                    kernel::tangent_kick::<S, V, D>(
+                        k,
+                        &scaled,
+                        (*time, drive),
+                        [&stages[part], deviation, &zeros],
+                    )
+                },
+            );
+            if solved.is_none() {
+                return false;
+            }
+            let increments = steps.increments(&state[1], &impulses);
+            for i in 0..D {
+                dq[i] += increments[0][i].first();
+                dp[i] += increments[1][i].first();
+            }
+        }
+        true
+    }
+}
