@@ -6,54 +6,84 @@ mod plot;
 use std::f64::consts::TAU;
 
 use plot::{Axis, COLOURS, Panel, Raster};
-use splitgen::prelude::*;
+use splitgen::{Indicator, prelude::*};
 
 // The cosine is not a polynomial, so this needs a method for any force.
-splitgen!(method = "NB18");
+splitgen!(method = "NB22");
 
-const FORCE: f64 = 0.05;
-const OMEGA: f64 = 1.0;
-const PERIOD: f64 = TAU / OMEGA;
-
-fn drive(t: f64) -> f64 {
-    FORCE * (OMEGA * t).cos()
+#[derive(Clone, Copy, Potential)]
+#[potential(vars(x), time = t, v = "-x^2/2 + x^4/4 - force*x*cos(omega*t)")]
+struct Duffing {
+    force: f64,
+    omega: f64,
 }
 
-fn undriven_energy([x]: [f64; 1], [v]: [f64; 1]) -> f64 {
-    v * v / 2.0 - x * x / 2.0 + x.powi(4) / 4.0
+const DUFFING: Duffing = Duffing {
+    force: 0.05,
+    omega: 1.0,
+};
+const PERIOD: f64 = TAU / DUFFING.omega;
+const PERIODS: usize = 2000;
+const STEPS_PER_PERIOD: usize = 16;
+/// A regular orbit's exponent has fallen well below this by the end.
+const CHAOTIC: f64 = 0.01;
+
+struct Orbit {
+    exponent: f64,
+    points: Vec<[f64; 2]>,
+}
+
+fn orbits() -> Result<Vec<Orbit>, splitgen::Error> {
+    let times: Vec<f64> = (1..=PERIODS).map(|period| period as f64 * PERIOD).collect();
+    let ensemble = Ensemble::new(
+        NB22,
+        PERIOD / STEPS_PER_PERIOD as f64,
+        PERIODS * STEPS_PER_PERIOD,
+    )?
+    .indicator(Indicator::Lyapunov(1))?
+    .at_times(&times)?;
+    let starts = (0..48).map(|orbit| ([-1.88 + 0.08 * f64::from(orbit)], [0.0]));
+    let mut orbits = Vec::new();
+    for outcome in ensemble.run(&DUFFING, starts) {
+        let outcome = outcome?;
+        let points = outcome.samples().iter().map(|at| [at.q()[0], at.p()[0]]);
+        orbits.push(Orbit {
+            exponent: outcome.indicator()[0],
+            points: points.collect(),
+        });
+    }
+    Ok(orbits)
 }
 
 fn main() -> plot::Result {
-    let duffing = driven_fn(|t, [x]: [f64; 1]| [x - x * x * x + drive(t)]);
-    let start = |x: f64| Integrator::new(NB18, duffing, [x], [0.0], PERIOD / 32.0);
-
-    // The energy gained must be the work done by the drive, here summed by the midpoint rule.
-    let (mut run, dt, end) = (start(0.1)?, PERIOD / 20_000.0, 10.0 * PERIOD);
-    let before = undriven_energy(*run.q(), *run.p());
-    let midpoints = (0..).map(|i| (f64::from(i) + 0.5) * dt);
-    let mut work = 0.0;
-    for sample in run.at_times(midpoints.take_while(|&t| t < end)) {
-        let sample = sample?;
-        work += drive(sample.time()) * sample.p()[0] * dt;
+    let orbits = orbits()?;
+    let (chaotic, regular): (Vec<f64>, Vec<f64>) = orbits
+        .iter()
+        .map(|orbit| orbit.exponent)
+        .partition(|&exponent| exponent > CHAOTIC);
+    for (kind, exponents) in [("chaotic", chaotic), ("regular", regular)] {
+        let mean = exponents.iter().sum::<f64>() / exponents.len() as f64;
+        println!(
+            "{} {kind} orbits, with a mean Lyapunov exponent of {mean:.4}",
+            exponents.len()
+        );
     }
-    run.advance_to(end)?;
-    let gain = undriven_energy(*run.q(), *run.p()) - before;
-    println!("energy gained in ten periods {gain:.9}");
-    println!("work done by the drive       {work:.9}");
 
     let (x, v) = (
         Axis::linear("x", -2.1..2.1),
         Axis::linear("dx/dt", -2.2..2.2),
     );
     let mut image = Raster::new(700, 500, &COLOURS);
-    for orbit in 0..48 {
-        let mut run = start(-1.88 + 0.08 * orbit as f64)?;
-        for sample in run.every(32).take(2000) {
-            let sample = sample?;
-            let point = [sample.q()[0], sample.p()[0]];
-            image.dot([&x, &v], point, orbit % COLOURS.len());
+    for orbit in orbits {
+        for point in orbit.points {
+            image.dot([&x, &v], point, usize::from(orbit.exponent > CHAOTIC));
         }
     }
-    let panel = Panel::new("Duffing oscillator, once per period of the drive", x, v);
-    plot::save("out/duffing.svg", (796, 590), 1, &[panel.raster(image)])
+    let panel = Panel::new("Duffing oscillator, once per period of the drive", x, v).raster(image);
+    plot::save(
+        "out/duffing.svg",
+        (796, 590),
+        1,
+        &[panel.key("regular", COLOURS[0]).key("chaotic", COLOURS[1])],
+    )
 }

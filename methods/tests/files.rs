@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use splitgen_methods::{Class, Error, Kind, Method};
+use splitgen_methods::{Class, Definition, Error, Kind, Method};
 
 const CLEAN: &str = "name = \"Mine\"\nkind = \"ABA\"\norder = 2\nclass = \"rkn\"\n\
                      reference = \"Tomàs – 2022\"\na = [-0.00125, \"rest\"]\nb = [0.5]\n";
@@ -276,4 +276,24 @@ fn limits_are_stated_when_they_are_passed() {
         with_lists("SS", &format!("weights = [{}]", fractions.join(", "))),
         &["common denominator"],
     );
+}
+
+#[test]
+fn a_collocation_file_is_checked() {
+    let file =
+        |lines: &str| Definition::parse(&format!("name = 'G'\nkind = 'gauss'\n{lines}"), "g.toml");
+    let text = file("order = 8\nclass = 'rkn'").unwrap().to_toml();
+    assert!(
+        matches!(Definition::parse(&text, "g.toml"), Ok(Definition::Collocation(gauss)) if gauss.stages() == 4)
+    );
+    for (lines, words) in [
+        ("order = 7\nclass = 'rkn'", "twice its stages"),
+        ("order = 8\nstages = 8\nclass = 'rkn'", "twice its stages"),
+        ("order = 18\nclass = 'rkn'", "from 1 to 16"),
+        ("order = 8\nclass = 'general'", "class = \"rkn\""),
+        ("order = 8\nclass = 'rkn'\nb = [1]", "remove `b`"),
+    ] {
+        let error = file(lines).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
 }

@@ -50,3 +50,15 @@ fn our_methods_beat_the_papers_by_the_promised_factors() {
         }
     }
 }
+
+#[test]
+fn our_method_for_any_force_beats_the_best_published_one_thirtyfold() {
+    let [ours, published] = ["NB22", "NB19"].map(|name| catalogue::find(name).unwrap());
+    let mut problems = problems::held_out(Class::Rkn);
+    let gains = Vec::from_iter(
+        problems
+            .iter_mut()
+            .map(|problem| problem.gain(&ours, &published, &ours)),
+    );
+    assert!(geometric_mean(&gains) >= 30.0, "{gains:?}");
+}

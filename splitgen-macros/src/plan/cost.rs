@@ -35,6 +35,15 @@ pub fn multiplications(graph: &Graph, outputs: &[Value]) -> usize {
         .sum()
 }
 
+/// The runtime's `Kernel::HAS_LONG_CHAINS`. A root or a division is one instruction, and does not count.
+pub fn has_long_chains(graph: &Graph, outputs: &[Value]) -> bool {
+    const MOST_OPERATIONS: usize = 256;
+    let is_slow = |node: &Node| node.is_hot() && node.operation.work() > 4;
+    let needed = graph.needed(outputs, |node| !node.is_hot());
+    needed.into_iter().any(|id| is_slow(&graph.nodes[id]))
+        && operations(graph, outputs) <= MOST_OPERATIONS
+}
+
 pub fn cost(graph: &Graph, outputs: &[Value], goal: Goal) -> f64 {
     let order = graph.needed(outputs, |node| !node.is_hot());
     let weight = |&id: &usize| match &graph.nodes[id] {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use splitgen_methods::Random;
 
-pub use self::cost::{Goal, multiplications, operations};
+pub use self::cost::{Goal, has_long_chains, multiplications, operations};
 pub use self::graph::{Graph, Node, NodeId, Operation, Value};
 use self::horner::{Horner, Term};
 use crate::algebra::{Algebra, Atom, AtomId, Function, Input, Monomial, Poly};

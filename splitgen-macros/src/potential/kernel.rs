@@ -7,7 +7,7 @@ use super::domain::Restrictions;
 use super::model::Model;
 use super::system::Parts;
 use crate::algebra::{Input, Offset, Poly};
-use crate::plan::{Goal, Planner, SMALL, Value, multiplications, operations};
+use crate::plan::{Goal, Planner, SMALL, Value, has_long_chains, multiplications, operations};
 
 /// Only a polynomial has a `degree`.
 pub fn emit(model: &mut Model, degree: Option<u32>) -> Result<Parts, String> {
@@ -48,6 +48,7 @@ pub fn emit(model: &mut Model, degree: Option<u32>) -> Result<Parts, String> {
         .map(|mass| planner.value(mass))
         .collect::<Result<Vec<_>, _>>()?;
     let operations = multiplications(&planner.graph, kick.as_ref().unwrap_or(&impulse));
+    let has_long_chains = has_long_chains(&planner.graph, &impulse);
     let restrictions = Restrictions::plan(&model.potential, &model.algebra, &mut planner)?;
     let duration = planner.graph.input(Input::Duration);
 
@@ -88,6 +89,7 @@ pub fn emit(model: &mut Model, degree: Option<u32>) -> Result<Parts, String> {
         const TRUE_DEGREE: u32 = #degree;
         const OPERATIONS: usize = #operations;
         const INLINE: bool = #inline;
+        const HAS_LONG_CHAINS: bool = #has_long_chains;
 
         #[inline(always)]
         fn inverse_masses<__V: __private::Number>(#k, like: __V) -> #vector {

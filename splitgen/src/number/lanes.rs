@@ -6,6 +6,7 @@ use fearless_simd::{Simd, SimdBase, f32x4, f64x2};
 
 use super::functions::Function;
 use super::pair::Pair;
+use super::several::SEVERAL;
 use super::vector::Vector;
 use super::{DoubleDouble, Real, with_fma};
 
@@ -50,6 +51,14 @@ pub trait Number:
     fn elementary<F: Function<N>, const N: usize>(arguments: [Self; N]) -> Self;
     /// Runs `work` in a function of its own, compiled for this number's instruction set.
     fn outlined<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// [`elementary`](Self::elementary) of several numbers at once.
+    #[inline]
+    fn elementary_of_several<F: Function<N>, const N: usize>(
+        arguments: [[Self; SEVERAL]; N],
+    ) -> [Self; SEVERAL] {
+        core::array::from_fn(|i| Self::elementary::<F, N>(arguments.map(|several| several[i])))
+    }
 
     /// In each lane, the one whose index differs by these bits.
     #[inline(always)]

@@ -13,6 +13,7 @@ mod lane_set;
 mod lanes;
 mod pair;
 mod ranged;
+mod several;
 mod vector;
 
 use core::fmt::{Debug, Display, LowerExp};
@@ -31,6 +32,8 @@ pub use self::lanes::{Number, Scalar};
 pub(crate) use self::pair::rounded_sum;
 pub use self::ranged::Ranged;
 pub(crate) use self::ranged::underflows;
+#[cfg(feature = "std")]
+pub(crate) use self::several::{SEVERAL, Several};
 
 /// A real number type: `f64`, `f32` or [`DoubleDouble`]. The trait is sealed.
 ///

@@ -7,6 +7,7 @@ use fearless_simd::prelude::*;
 
 use super::float::Float;
 use super::functions::Function;
+use super::several::{SEVERAL, Several};
 use super::{Number, Real};
 
 #[derive(Clone, Copy)]
@@ -79,6 +80,16 @@ impl<S: Simd, F: SimdFloat<S, Element: Real>> Number for Vector<S, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn elementary<G: Function<N>, const N: usize>(arguments: [Self; N]) -> Self {
         G::on_lanes(arguments)
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn elementary_of_several<G: Function<N>, const N: usize>(
+        lists: [[Self; SEVERAL]; N],
+    ) -> [Self; SEVERAL] {
+        let mut arguments = [Several(lists[0]); N];
+        for (argument, list) in arguments.iter_mut().zip(lists) {
+            argument.0 = list;
+        }
+        G::on_lanes::<Several<Self>>(arguments).0
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn exchanged(self, bits: usize) -> Self {

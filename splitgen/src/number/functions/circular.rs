@@ -3,7 +3,7 @@
 use core::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
 use super::turns::{HALF_PI, quarter_turns};
-use super::{Function, mended, polynomial, taylor_series, whole};
+use super::{Function, mended, of_format, polynomial, polynomial_with, taylor_series, whole};
 use crate::number::float::Float;
 use crate::number::{DoubleDouble, Real, rounded_sum};
 
@@ -46,6 +46,8 @@ struct Reduced<V> {
     rest: V,
     /// What rounding has kept out of `rest`.
     leftover: V,
+    /// Of the rest. It need not wait for the third part of π/2.
+    square: V,
 }
 
 impl<V: Float> Reduced<V> {
@@ -55,12 +57,14 @@ impl<V: Float> Reduced<V> {
         let back = whole(x) - quarters;
         let (second, third) = (x.by_format(HALF_PI_PARTS[1]), x.by_format(HALF_PI_PARTS[2]));
         let exact = back.fma(x.by_format(HALF_PI_PARTS[0]), x);
-        let rest = back.fma(third, back.fma(second, exact));
+        let rough = back.fma(second, exact);
+        let rest = back.fma(third, rough);
         let product = back * second;
         let (sum, excess) = rounded_sum(exact, product);
         Self {
             quarters,
             rest,
+            square: rough * rough,
             leftover: back.fma(third, (sum - rest) + (back.fma(second, -product) - excess)),
         }
     }
@@ -68,13 +72,27 @@ impl<V: Float> Reduced<V> {
     /// The sine of the rest plus these `quarters`.
     #[inline(always)]
     fn sine(self, quarters: V) -> V {
-        let (rest, square) = (self.rest, self.rest * self.rest);
-        let sine = (rest * square).fma(polynomial(square, SINE), rest);
-        let cosine = square.fma(polynomial(square, COSINE), rest.of(1.0));
-        quarters
-            .shifted_left(V::BITS - 1)
-            .if_signed(cosine, sine)
-            .signed_by(quarters.shifted_left(V::BITS - 2))
+        let (odd, zero) = (quarters.shifted_left(V::BITS - 1), self.rest.of(0.0));
+        let (sine, cosine) = (of_format::<V>(SINE), of_format::<V>(COSINE));
+        let tail = polynomial_with(
+            self.square,
+            cosine.len(),
+            #[inline(always)]
+            |power| {
+                odd.if_signed(
+                    zero.of(cosine[power]),
+                    if power < sine.len() {
+                        zero.of(sine[power])
+                    } else {
+                        zero
+                    },
+                )
+            },
+        );
+        let first = odd
+            .if_signed(zero.of(1.0), self.rest)
+            .signed_by(quarters.shifted_left(V::BITS - 2));
+        (first * self.square).fma(tail, first)
     }
 
     /// A plain quotient would add up the errors of both parts, so each is carried in two words.
@@ -85,6 +103,7 @@ impl<V: Float> Reduced<V> {
                 quarters,
                 rest,
                 leftover,
+                ..
             },
             one,
         ) = (self, self.rest.of(1.0));

@@ -18,7 +18,7 @@ pub use self::exponential::{cosh, exp, sinh, tanh, tanh_slope};
 pub use self::logarithm::{ln, pow};
 pub use self::quotient::{division, ln_slope, sqrt, unless_zero};
 use super::float::Float;
-use super::{DoubleDouble, Number, Real, Scalar, with_fma};
+use super::{DoubleDouble, Number, Real, Scalar, unrolled, with_fma};
 
 /// A function of `N` arguments. Outside its domain it gives NaN.
 pub trait Function<const N: usize> {
@@ -28,7 +28,7 @@ pub trait Function<const N: usize> {
     fn precisely(arguments: [DoubleDouble; N]) -> DoubleDouble;
 }
 
-const MOST_LANES: usize = 16;
+const MOST_LANES: usize = 16 * super::several::SEVERAL;
 
 /// `value`, except in the lanes whose `size` is not below `limit`.
 #[inline(always)]
@@ -83,22 +83,31 @@ pub(super) fn each_lane<F: Function<N>, V: Number, const N: usize>(
     arguments[0].load(&values)
 }
 
+#[inline(always)]
+fn of_format<V: Float>([double, single]: [&[f64]; 2]) -> &[f64] {
+    if V::BITS == 64 { double } else { single }
+}
+
+#[inline(always)]
+fn polynomial<V: Float>(x: V, coefficients: [&[f64]; 2]) -> V {
+    let coefficients = of_format::<V>(coefficients);
+    polynomial_with(
+        x,
+        coefficients.len(),
+        #[inline(always)]
+        |power| x.of(coefficients[power]),
+    )
+}
+
 /// Even and odd powers make two chains, which halves the wait. The lowest comes last, for accuracy.
 #[inline(always)]
-fn polynomial<V: Float>(x: V, [double, single]: [&[f64]; 2]) -> V {
-    let (coefficients, square) = (if V::BITS == 64 { double } else { single }, x * x);
-    let mut chains = [x; 2];
-    let mut power = coefficients.len();
-    while power > 1 {
-        power -= 1;
-        let (chain, coefficient) = (&mut chains[power % 2], x.of(coefficients[power]));
-        *chain = if power + 2 < coefficients.len() {
-            chain.fma(square, coefficient)
-        } else {
-            coefficient
-        };
-    }
-    chains[0].fma(x, chains[1]).fma(x, x.of(coefficients[0]))
+fn polynomial_with<V: Float>(x: V, terms: usize, coefficient: impl Fn(usize) -> V) -> V {
+    let (mut chains, square) = ([x; 2], x * x);
+    unrolled!(power in [14 13 12 11 10 9 8 7 6 5 4 3 2 1] => if power < terms {
+        let chain = &mut chains[power % 2];
+        *chain = if power + 2 < terms { chain.fma(square, coefficient(power)) } else { coefficient(power) };
+    });
+    chains[0].fma(x, chains[1]).fma(x, coefficient(0))
 }
 
 /// A number of this size is whole, and has that whole number in its last bits.

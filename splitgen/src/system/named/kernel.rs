@@ -16,6 +16,8 @@ pub trait Kernel<const D: usize>: Derived + Sized {
     const OPERATIONS: usize;
     /// Whether the force is small enough to be copied into every stage.
     const INLINE: bool;
+    /// Whether the force calls slow functions, and is short enough to be compiled for several vectors.
+    const HAS_LONG_CHAINS: bool;
     /// Whether a function in it is not defined everywhere.
     const IS_RESTRICTED: bool = false;
 

@@ -8,7 +8,7 @@ use std::vec::Vec;
 use super::body::Body;
 use super::partial_steps::{Probing, load_constants, load_rows};
 use super::{Kernel, Prepared, kernel};
-use crate::number::{Job, LaneSet, Number, Real, unrolled, with_fma};
+use crate::number::{Job, LaneSet, Number, Real, SEVERAL, Several, unrolled, with_fma};
 use crate::stepper::Span;
 use crate::system::Energies;
 use crate::system::batch::{Batch, Course, Leap, Probes, scatter};
@@ -39,11 +39,19 @@ impl<'a, S: Kernel<D>, T: Real, const D: usize, const SHARED: bool, const TANGEN
     type Output = Box<dyn Batch<T> + 'a>;
 
     fn run<V: Number<Element = T>>(self, like: V) -> Self::Output {
-        Box::new(Lanes::<S, V, D, SHARED, TANGENT>::new(
-            self.shared,
-            self.course,
-            like,
-        ))
+        if const { S::HAS_LONG_CHAINS && V::LANES > 1 && V::COST == 1 } {
+            Box::new(Lanes::<S, Several<V>, D, SHARED, TANGENT>::new(
+                self.shared,
+                self.course,
+                Several([like; SEVERAL]),
+            ))
+        } else {
+            Box::new(Lanes::<S, V, D, SHARED, TANGENT>::new(
+                self.shared,
+                self.course,
+                like,
+            ))
+        }
     }
 }
 
@@ -60,9 +68,9 @@ const fn interleaved<S: Kernel<D>, V: Number, const D: usize>(
     const TEMPORARIES: usize = 4;
     let copies = 1 + carries as usize + 2 * tangent as usize;
     let wanted = OPERATIONS_IN_FLIGHT.div_ceil(V::COST * copies * (S::OPERATIONS + D));
-    let room = (V::REGISTERS - TEMPORARIES) / (2 * D * copies);
+    let room = V::REGISTERS.saturating_sub(TEMPORARIES) / (2 * D * copies);
     match if wanted < room { wanted } else { room } {
-        _ if V::LANES == 1 => 1,
+        _ if V::LANES == 1 || S::HAS_LONG_CHAINS => 1,
         0 => 1,
         vectors @ 1..MOST_VECTORS => vectors,
         _ => MOST_VECTORS,
@@ -261,7 +269,7 @@ impl<
             );
             // Within one stage the compiler keeps two copies of `p`, for which 16 registers have no room.
             'stages: loop {
-                unrolled!(turn in [0 1] => if const { turn == 0 || (!CARRY && V::LANES > 1 && V::REGISTERS <= 16) } {
+                unrolled!(turn in [0 1] => if const { turn == 0 || (!CARRY && V::LANES > 1 && V::REGISTERS <= 16 && !S::HAS_LONG_CHAINS) } {
                     let Some([b, _]) = kicks.next() else { break 'stages };
                     let coefficients = &rows[..count];
                     rows = &rows[vectors.min(rows.len())..];
@@ -310,7 +318,7 @@ impl<
 
 #[inline(always)]
 fn each_lane<V: Number>(like: V, taken: &[f64], value: impl Fn(f64) -> V::Element) -> V {
-    const MOST_LANES: usize = 16;
+    const MOST_LANES: usize = 16 * SEVERAL;
     let mut lanes = [Real::ZERO; MOST_LANES];
     for (lane, &taken) in lanes.iter_mut().zip(&taken[..V::LANES]) {
         *lane = value(taken);
