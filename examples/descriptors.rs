@@ -2,11 +2,12 @@
 //! integral of |p|^(1/2), summed over the coordinates, along each orbit from t = -50 to 50. The
 //! descriptor has a crease wherever a manifold cuts the section x = 0, so the picture shows its slope.
 
-mod plot;
+#[cfg(feature = "pictures")]
+#[path = "plot/pictures/descriptors.rs"]
+mod picture;
 
 use std::time::Instant;
 
-use plot::{Axis, Panel, RGBColor, Raster};
 use splitgen::{complete_to_energy, prelude::*};
 
 splitgen!(method = "CA12");
@@ -32,7 +33,7 @@ fn start(pixel: usize) -> Option<([f64; 2], [f64; 2])> {
     Some((q, p))
 }
 
-fn main() -> plot::Result {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let clock = Instant::now();
     let pixels: Vec<_> = (0..SIDE * SIDE)
         .filter(|&pixel| start(pixel).is_some())
@@ -55,31 +56,7 @@ fn main() -> plot::Result {
         clock.elapsed()
     );
 
-    let stops = [
-        RGBColor(250, 245, 225),
-        RGBColor(200, 60, 90),
-        RGBColor(25, 20, 70),
-    ];
-    let mut image = Raster::new(SIDE, SIDE, &plot::gradient(&stops, 12));
-    for &pixel in &pixels {
-        if let [Some(here), Some(right), Some(above)] =
-            [0, 1, SIDE].map(|offset| descriptors[pixel + offset])
-        {
-            let slope: f64 = f64::hypot(right - here, above - here);
-            image.shade(pixel % SIDE, pixel / SIDE, (slope.log10() + 1.2) / 1.5);
-        }
-    }
-    let (y, py) = (
-        Axis::linear("y", Y[0]..Y[1]),
-        Axis::linear("dy/dt", PY[0]..PY[1]),
-    );
-    let panel = Panel::new(
-        "Hénon–Heiles at E = 1/8: slope of a Lagrangian descriptor",
-        y,
-        py,
-    )
-    .raster(image)
-    .key("≤ 0.06 per pixel", stops[0])
-    .key("≥ 2: a manifold", stops[2]);
-    plot::save("out/descriptors.svg", (760, 680), 1, &[panel])
+    #[cfg(feature = "pictures")]
+    picture::draw(&pixels, &descriptors)?;
+    Ok(())
 }

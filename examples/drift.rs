@@ -1,5 +1,7 @@
 //! Round-off over 10⁸ steps of Gauss collocation. Without a bias the energy error is a random walk and
 //! grows like √t (Brouwer's law); with one it would grow like t.
+//!
+//! A copy needs `cargo add rayon`.
 
 use rayon::prelude::*;
 use splitgen::prelude::*;
@@ -16,7 +18,7 @@ const DECADES: [u32; 6] = [3, 4, 5, 6, 7, 8];
 /// The relative energy error after each power of ten of steps.
 fn errors(orbit: u32) -> Result<Vec<f64>, splitgen::Error> {
     let q = [0.25 + 0.002 * f64::from(orbit), 0.0];
-    let mut run = Integrator::new(Gauss16, HenonHeiles, q, [0.0, 0.125], 0.5)?.compensated();
+    let mut run = Integrator::new(Gauss16, HenonHeiles, q, [0.0, 0.125], 0.6)?.compensated();
     let initial = run.energy();
     let error_after = |decade| {
         run.advance(10_usize.pow(decade) - run.steps_taken() as usize)?;

@@ -1,11 +1,12 @@
 //! A driven Duffing oscillator without damping, x'' = x - x³ + F cos ωt, seen once per period of
 //! the drive: a chaotic layer around the separatrix, between regular orbits.
 
-mod plot;
+#[cfg(feature = "pictures")]
+#[path = "plot/pictures/duffing.rs"]
+mod picture;
 
 use std::f64::consts::TAU;
 
-use plot::{Axis, COLOURS, Panel, Raster};
 use splitgen::{Indicator, prelude::*};
 
 // The cosine is not a polynomial, so this needs a method for any force.
@@ -55,7 +56,7 @@ fn orbits() -> Result<Vec<Orbit>, splitgen::Error> {
     Ok(orbits)
 }
 
-fn main() -> plot::Result {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let orbits = orbits()?;
     let (chaotic, regular): (Vec<f64>, Vec<f64>) = orbits
         .iter()
@@ -69,21 +70,7 @@ fn main() -> plot::Result {
         );
     }
 
-    let (x, v) = (
-        Axis::linear("x", -2.1..2.1),
-        Axis::linear("dx/dt", -2.2..2.2),
-    );
-    let mut image = Raster::new(700, 500, &COLOURS);
-    for orbit in orbits {
-        for point in orbit.points {
-            image.dot([&x, &v], point, usize::from(orbit.exponent > CHAOTIC));
-        }
-    }
-    let panel = Panel::new("Duffing oscillator, once per period of the drive", x, v).raster(image);
-    plot::save(
-        "out/duffing.svg",
-        (796, 590),
-        1,
-        &[panel.key("regular", COLOURS[0]).key("chaotic", COLOURS[1])],
-    )
+    #[cfg(feature = "pictures")]
+    picture::draw(orbits)?;
+    Ok(())
 }

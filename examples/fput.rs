@@ -1,11 +1,12 @@
 //! The Fermi–Pasta–Ulam–Tsingou recurrence: energy put into the lowest mode of a nonlinear chain
 //! spreads to a few others, and then nearly all of it comes back.
 
-mod plot;
+#[cfg(feature = "pictures")]
+#[path = "plot/pictures/fput.rs"]
+mod picture;
 
 use std::f64::consts::{PI, TAU};
 
-use plot::{Axis, COLOURS, Curve, Panel, Style};
 use splitgen::prelude::*;
 
 splitgen!(method = "CA12");
@@ -36,7 +37,7 @@ fn mode_energy(mode: usize, q: &[f64], p: &[f64]) -> f64 {
     (overlap(p).powi(2) + (frequency(mode) * overlap(q)).powi(2)) / SPRINGS as f64
 }
 
-fn main() -> plot::Result {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (q, p): (Vec<f64>, _) = (shape(1).collect(), vec![0.0; SPRINGS - 1]);
     let mut run = Integrator::new(CA12, Chain { alpha: 0.25 }, q, p, 0.5)?;
     let (energy, period) = (run.energy(), TAU / frequency(1));
@@ -63,14 +64,7 @@ fn main() -> plot::Result {
     );
     println!("energy error {:.1e}", (run.energy() / energy - 1.0).abs());
 
-    let curves = shares.into_iter().enumerate().map(|(index, points)| Curve {
-        label: format!("mode {}", index + 1),
-        colour: COLOURS[index],
-        style: Style::Line,
-        points,
-    });
-    let x = Axis::linear("time, in periods of mode 1", 0.0..200.0);
-    let y = Axis::linear("share of the energy", 0.0..1.02);
-    let panel = Panel::new("FPUT recurrence: 32 springs, α = 1/4", x, y).curves(curves);
-    plot::save("out/fput.svg", (900, 480), 1, &[panel])
+    #[cfg(feature = "pictures")]
+    picture::draw(shares)?;
+    Ok(())
 }

@@ -1,9 +1,10 @@
 //! A kink meets an antikink in the φ⁴ field theory, at many speeds. Above a critical one they bounce once
 //! and part. Below it they are captured, except in narrow windows where they part after more bounces.
 
-mod plot;
+#[cfg(feature = "pictures")]
+#[path = "plot/pictures/kink_collision.rs"]
+mod picture;
 
-use plot::{Axis, COLOURS, Corner, Panel, RGBColor, Raster};
 use splitgen::prelude::*;
 
 splitgen!(method = "NB6");
@@ -37,7 +38,7 @@ fn collision(speed: f64) -> (Vec<f64>, Vec<f64>) {
     (0..=2 * CENTRE).map(site).unzip()
 }
 
-fn main() -> plot::Result {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let speed =
         |column: usize| SPEEDS[0] + (SPEEDS[1] - SPEEDS[0]) * column as f64 / COLLISIONS as f64;
     let times: Vec<f64> = (0..TIMES)
@@ -52,13 +53,10 @@ fn main() -> plot::Result {
         (0..COLLISIONS).map(|column| collision(speed(column))),
     );
 
-    let palette = plot::gradient(&[COLOURS[0], RGBColor(245, 245, 245), COLOURS[1]], 21);
-    let (mut image, mut bounces) = (Raster::new(COLLISIONS, TIMES, &palette), Vec::new());
+    let (mut centres, mut bounces) = (Vec::new(), Vec::new());
     for (column, outcome) in outcomes.enumerate() {
         let outcome = outcome?;
-        for (row, phi) in outcome.records().iter().enumerate() {
-            image.shade(column, row, 0.5 + phi / 3.0);
-        }
+        centres.push(outcome.records().to_vec());
         bounces.push((speed(column), outcome.crossings().len()));
     }
     for window in bounces
@@ -69,18 +67,7 @@ fn main() -> plot::Result {
         println!("v = {from:.4} to {to:.4}: {count} bounce(s) by t = {END}");
     }
 
-    let (v, t) = (
-        Axis::linear("speed", SPEEDS[0]..SPEEDS[1]),
-        Axis::linear("t", 0.0..END),
-    );
-    let panel = Panel::new("φ at the centre of a kink–antikink collision", v, t).raster(image);
-    let panel = panel
-        .key("+1: apart", palette[17])
-        .key("−1: bouncing", palette[3]);
-    plot::save(
-        "out/kink_collision.svg",
-        (1000, 540),
-        1,
-        &[panel.legend(Corner::LowerRight)],
-    )
+    #[cfg(feature = "pictures")]
+    picture::draw(&centres)?;
+    Ok(())
 }

@@ -1,11 +1,12 @@
 //! Where Hénon–Heiles is regular and where chaotic at E = 1/8: the smaller alignment index at
 //! t = 1000, from each point of a 512 × 512 grid on the section x = 0.
 
-mod plot;
+#[cfg(feature = "pictures")]
+#[path = "plot/pictures/sali_map.rs"]
+mod picture;
 
 use std::time::Instant;
 
-use plot::{Axis, Panel, RGBColor, Raster};
 use splitgen::{Indicator, complete_to_energy, prelude::*};
 
 splitgen!(method = "CA12");
@@ -27,41 +28,27 @@ fn start(column: usize, row: usize) -> Option<([f64; 2], [f64; 2])> {
     Some((q, p))
 }
 
-fn main() -> plot::Result {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let clock = Instant::now();
     let (pixels, starts): (Vec<_>, Vec<_>) = (0..SIDE * SIDE)
         .map(|pixel| (pixel % SIDE, pixel / SIDE))
         .filter_map(|(column, row)| Some(((column, row), start(column, row)?)))
         .unzip();
     let ensemble = Ensemble::new(CA12, 0.4, 2500)?.indicator(Indicator::Sali)?;
-    let outcomes = ensemble.show_progress().run(&HenonHeiles, starts);
+    let outcomes = ensemble.run(&HenonHeiles, starts);
 
-    let stops = [
-        RGBColor(25, 20, 70),
-        RGBColor(200, 60, 90),
-        RGBColor(250, 215, 110),
-    ];
-    let mut image = Raster::new(SIDE, SIDE, &plot::gradient(&stops, 25));
-    let (mut chaotic, mut error) = (0, 0.0_f64);
-    for (&(column, row), outcome) in pixels.iter().zip(outcomes) {
+    let (mut salis, mut error) = (Vec::new(), 0.0_f64);
+    for outcome in outcomes {
         let outcome = outcome?;
-        let sali = *outcome.indicator().first().ok_or("an orbit escaped")?;
-        image.shade(column, row, 1.0 + sali.log10() / 12.0);
-        chaotic += usize::from(sali < 1e-8);
+        salis.push(*outcome.indicator().first().ok_or("an orbit escaped")?);
         error = error.max((HenonHeiles.energy(outcome.q(), outcome.p()) / ENERGY - 1.0).abs());
     }
+    let chaotic = salis.iter().filter(|&&sali| sali < 1e-8).count();
     let percent = 100.0 * chaotic as f64 / pixels.len() as f64;
     println!("{} orbits in {:.1?}", pixels.len(), clock.elapsed());
     println!("{percent:.1}% are chaotic (SALI < 1e-8); largest final energy error {error:.1e}");
 
-    let (y, py) = (
-        Axis::linear("y", Y[0]..Y[1]),
-        Axis::linear("dy/dt", PY[0]..PY[1]),
-    );
-    let panel = Panel::new("Hénon–Heiles at E = 1/8: SALI at t = 1000", y, py)
-        .raster(image)
-        .key("1: regular", stops[2])
-        .key("1e-6", stops[1])
-        .key("≤ 1e-12: chaotic", stops[0]);
-    plot::save("out/sali_map.svg", (760, 680), 1, &[panel])
+    #[cfg(feature = "pictures")]
+    picture::draw(&pixels, &salis)?;
+    Ok(())
 }

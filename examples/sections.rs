@@ -1,9 +1,10 @@
 //! The Poincaré sections of Hénon and Heiles, at x = 0 with x rising: tori at E = 1/12, islands in
 //! a chaotic sea at E = 1/8, and almost only the sea at E = 1/6.
 
-mod plot;
+#[cfg(feature = "pictures")]
+#[path = "plot/pictures/sections.rs"]
+mod picture;
 
-use plot::{Axis, COLOURS, Panel, Raster};
 use splitgen::{Indicator, complete_to_energy, prelude::*};
 
 splitgen!(method = "CA12");
@@ -22,34 +23,29 @@ fn starts(energy: f64) -> impl Iterator<Item = ([f64; 2], [f64; 2])> {
     })
 }
 
-fn main() -> plot::Result {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let ensemble = Ensemble::new(CA12, 0.25, 16_000)?
         .indicator(Indicator::Sali)?
         .section(Direction::Rising, |_, q, _| q[0]);
 
-    let mut panels = Vec::new();
+    let mut sections = Vec::new();
     for denominator in [12, 8, 6] {
-        let energy = 1.0 / f64::from(denominator);
-        let (y, py) = (
-            Axis::linear("y", -0.55..1.05),
-            Axis::linear("dy/dt", -0.65..0.65),
-        );
-        let mut image = Raster::new(600, 520, &COLOURS[..2]);
+        let (energy, mut points) = (1.0 / f64::from(denominator), Vec::new());
         let (mut orbits, mut chaotic, mut error) = (0, 0, 0.0_f64);
         for outcome in ensemble.run(&HenonHeiles, starts(energy)) {
             let outcome = outcome?;
-            let sali = outcome.indicator().first().ok_or("an orbit escaped")?;
-            let is_chaotic = usize::from(*sali < 1e-8);
-            (orbits, chaotic) = (orbits + 1, chaotic + is_chaotic);
+            let is_chaotic = *outcome.indicator().first().ok_or("an orbit escaped")? < 1e-8;
+            (orbits, chaotic) = (orbits + 1, chaotic + usize::from(is_chaotic));
             for point in outcome.crossings() {
-                image.dot([&y, &py], [point.q()[1], point.p()[1]], is_chaotic);
+                points.push(([point.q()[1], point.p()[1]], is_chaotic));
                 error = error.max((HenonHeiles.energy(point.q(), point.p()) / energy - 1.0).abs());
             }
         }
         let title = format!("E = 1/{denominator}");
         println!("{title}: {chaotic} of {orbits} orbits are chaotic; energy error {error:.1e}");
-        let panel = Panel::new(title, y, py).raster(image);
-        panels.push(panel.key("regular", COLOURS[0]).key("chaotic", COLOURS[1]));
+        sections.push((title, points));
     }
-    plot::save("out/sections.svg", (520, 460), 3, &panels)
+    #[cfg(feature = "pictures")]
+    picture::draw(sections)?;
+    Ok(())
 }

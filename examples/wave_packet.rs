@@ -1,10 +1,13 @@
 //! A wave packet spreads in the disordered quartic Klein–Gordon chain, and its chaos slowly fades.
 //! Senyange, Many Manda and Skokos (arXiv:1809.03173) find that the finite-time Lyapunov exponent falls
 //! like t^(-1/4) in the regime of weak chaos, where a regular orbit's would fall like 1/t.
+//!
+//! A copy needs `cargo add fastrand`.
 
-mod plot;
+#[cfg(feature = "pictures")]
+#[path = "plot/pictures/wave_packet.rs"]
+mod picture;
 
-use plot::{Axis, COLOURS, Corner, Curve, Panel, Style};
 use splitgen::{Indicator, prelude::*};
 
 splitgen!(method = "NB6");
@@ -44,27 +47,7 @@ fn width_squared(q: &[f64], p: &[f64]) -> f64 {
     moment(2) / moment(0) - (moment(1) / moment(0)).powi(2)
 }
 
-/// The points, and a power law through the last of them.
-fn with_law(points: Vec<(f64, f64)>, label: &str, power: f64) -> [Curve; 2] {
-    let (end, last) = points[points.len() - 1];
-    let law = [1e3, end].map(|time| (time, last * (time / end).powf(power)));
-    [
-        Curve {
-            label: format!("mean of {REALISATIONS} logarithms"),
-            colour: COLOURS[0],
-            style: Style::Circles,
-            points,
-        },
-        Curve {
-            label: label.into(),
-            colour: COLOURS[1],
-            style: Style::Line,
-            points: law.into(),
-        },
-    ]
-}
-
-fn main() -> plot::Result {
+fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (mut widths, mut exponents) = (Vec::new(), Vec::new());
     // An ensemble gives its exponents at the end, so each time is a run. The last takes most of the work.
     for time in (4..=11).map(|half_decades| 10_f64.powf(f64::from(half_decades) / 2.0)) {
@@ -87,13 +70,7 @@ fn main() -> plot::Result {
         slope(&exponents)
     );
 
-    let time = || Axis::log("t", 1e2..5e5);
-    let panels = [
-        Panel::new("Spreading", time(), Axis::log("second moment", 10.0..300.0))
-            .curves(with_law(widths, "t^(1/3)", 1.0 / 3.0))
-            .legend(Corner::LowerRight),
-        Panel::new("Chaos", time(), Axis::log("Lyapunov exponent", 1e-4..1e-2))
-            .curves(with_law(exponents, "t^(-1/4)", -0.25)),
-    ];
-    plot::save("out/wave_packet.svg", (520, 440), 2, &panels)
+    #[cfg(feature = "pictures")]
+    picture::draw(widths, exponents)?;
+    Ok(())
 }

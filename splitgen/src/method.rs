@@ -79,6 +79,10 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
 /// splitgen!(method = "SS35");
 /// assert!((position(QA19) - position(SS35)).abs() < 1e-12);
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a method for `{S}`",
+    note = "a method is the struct that `splitgen!(method = \"CA17\")` declares, and is the first argument"
+)]
 pub trait Integrates<S, T = f64>: Method {
     #[doc(hidden)]
     #[inline]

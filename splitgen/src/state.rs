@@ -135,7 +135,12 @@ impl<Q: State> Sample<Q> {
 }
 
 /// What a function of the state may return: a number, or an array or `Vec` of them. The trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "a function of the state cannot return `{Self}`",
+    note = "return one number of the state's type, or several as an array `[a, b]` or a `Vec`"
+)]
 pub trait Values<T>: sealed::Numbers<T> + Clone {}
+#[diagnostic::do_not_recommend]
 impl<T, V: sealed::Numbers<T> + Clone> Values<T> for V {}
 
 pub(crate) mod sealed {

@@ -307,7 +307,9 @@ impl Evaluator<'_> {
             Some(known) => format!("did you mean `{known}`? Otherwise add"),
             None => "add".to_string(),
         };
-        format!("unknown name `{name}`; {hint} it to `vars(…)`, or make it a field of the struct")
+        format!(
+            "unknown name `{name}`; {hint} it to `vars(…)`, make it a field of the struct, or `define` it first"
+        )
     }
 }
 

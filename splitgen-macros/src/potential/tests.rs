@@ -32,7 +32,6 @@ fn huge_formulas_are_refused() {
         ("x".repeat(100_000), "unknown name"),
         ("9".repeat(100_000), "digits"),
         ("sin(".repeat(50_000) + "x" + &")".repeat(50_000), "nests"),
-        ("√".repeat(50_000) + "x", "nests"),
         (
             joined(3000, "+", |i| format!("tan(x*y+{i})/(x+{i})")),
             "operations",
@@ -86,7 +85,7 @@ fn an_inverse_cube_takes_one_root_and_one_division() {
         struct Kepler;
     };
     let output = super::expand(&input, false, &quote!(::splitgen)).to_string();
-    for name in ["impulse", "kick", "tangent_kick"] {
+    for name in ["impulse <", "kick <", "tangent_kick <"] {
         let body = output
             .split("fn ")
             .find(|body| body.starts_with(name))

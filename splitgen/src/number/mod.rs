@@ -45,6 +45,10 @@ pub(crate) use self::several::{SEVERAL, Several};
 /// }
 /// assert_eq!(radius([3.0, 4.0].map(DoubleDouble::from)).to_f64(), 5.0);
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a real number type",
+    note = "states, times and steps are `f64`, `f32` or `DoubleDouble`; write `1.0` for `1`"
+)]
 pub trait Real:
     Scalar
     + Number<Element = Self>

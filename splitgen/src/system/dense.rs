@@ -39,12 +39,12 @@ pub struct Dense<const DEGREE: u32, T: Real = f64> {
     force: Aligned<T>,
     /// `1 / (degree + 1)` of each monomial, which turns `q · F` into the potential (Euler).
     euler: Vec<T>,
-    recipe: Vec<Run>,
+    recipe: Vec<Products>,
 }
 
 /// The next `len` monomials are `q[variable]` times those from index `from` on.
 #[derive(Clone, Copy)]
-struct Run {
+struct Products {
     variable: usize,
     from: usize,
     len: usize,
@@ -160,7 +160,7 @@ impl<const DEGREE: u32, T: Real> Job<T> for Contraction<'_, DEGREE, T> {
 }
 
 /// Every monomial up to `degree`, as its sorted variables, and the recipe that computes them.
-fn list_monomials(dimension: usize, degree: u32) -> (Vec<Vec<usize>>, Vec<Run>) {
+fn list_monomials(dimension: usize, degree: u32) -> (Vec<Vec<usize>>, Vec<Products>) {
     let (mut monomials, mut recipe) = (vec![Vec::new()], Vec::new());
     let mut previous = 0..1;
     for _ in 0..degree {
@@ -170,7 +170,7 @@ fn list_monomials(dimension: usize, degree: u32) -> (Vec<Vec<usize>>, Vec<Run>) 
                 .iter()
                 .take_while(usable)
                 .count();
-            recipe.push(Run {
+            recipe.push(Products {
                 variable,
                 from: previous.start,
                 len,

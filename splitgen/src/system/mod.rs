@@ -205,7 +205,8 @@ pub struct Unsolved {
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a system that splitgen can integrate",
     note = "derive `Potential`, implement `Force`, or wrap a closure in `force_fn`",
-    note = "a closure, a `Force` or a `Dense` must have the same scalar as the state"
+    note = "a closure, a `Force` or a `Dense` must have the same scalar as the state",
+    note = "`Integrator::new(method, system, q, p, h)` takes the system itself, without `&`"
 )]
 pub trait System<T: Real = f64>: Engine<T> {}
 #[diagnostic::do_not_recommend]
@@ -238,6 +239,11 @@ pub trait Autonomous {}
 /// Implement it for your own [`Force`](crate::Force) to use
 /// [`Integrator::track_energy`](crate::Integrator::track_energy) and
 /// [`Integrator::tune_step`](crate::Integrator::tune_step).
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no conserved energy that splitgen knows of",
+    note = "a potential that depends on time conserves none, but has `energy_at`",
+    note = "a closure has none: derive `Potential`, or implement `Force` and `Energy`"
+)]
 pub trait Energy<T: Real = f64> {
     /// The Hamiltonian at `(q, p)`.
     ///

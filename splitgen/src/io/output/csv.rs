@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Cursor, Write};
 use std::vec::Vec;
 use std::{format, str};
 
-use super::format::{Format, Layout, Row, refusal};
+use super::format::{Format, Header, Row, refusal};
 use crate::number::{DoubleDouble, Real};
 
 /// Longer than any number that is printed.
@@ -50,7 +50,7 @@ pub(super) fn scan(
     reader: impl BufRead,
     wide: bool,
     visit: &mut dyn FnMut(Row),
-) -> io::Result<Layout> {
+) -> io::Result<Header> {
     let mut fields = Fields {
         reader,
         position: 0,
@@ -94,7 +94,7 @@ pub(super) fn scan(
 }
 
 /// `None` if the file ends within the header.
-fn read_header(fields: &mut Fields<impl BufRead>) -> io::Result<Option<Layout>> {
+fn read_header(fields: &mut Fields<impl BufRead>) -> io::Result<Option<Header>> {
     let mut lengths: Option<[usize; 2]> = None;
     loop {
         let end = fields.next()?;
@@ -118,7 +118,7 @@ fn read_header(fields: &mut Fields<impl BufRead>) -> io::Result<Option<Layout>> 
             End::Comma => {}
             End::File => return Ok(None),
             End::Line { crlf } => {
-                return Ok(Some(Layout {
+                return Ok(Some(Header {
                     format: Format::Csv { crlf },
                     columns: 1 + q + p,
                     lengths,

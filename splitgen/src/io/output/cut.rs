@@ -7,7 +7,7 @@ use crate::number::{DoubleDouble, Real};
 
 /// The time to resume at, as the file would store it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Moment {
+pub(super) struct ResumeTime {
     pub time: DoubleDouble,
     /// Whether the run has more digits than `f64`.
     pub wide: bool,
@@ -15,7 +15,7 @@ pub(super) struct Moment {
     tolerance: f64,
 }
 
-impl Moment {
+impl ResumeTime {
     pub fn new<T: Real>(format: Format, time: T) -> Self {
         let wide = T::EPSILON < f64::EPSILON;
         let spacing = match format {
@@ -50,16 +50,16 @@ pub(super) struct Cut {
 }
 
 /// Is shown the rows in order. It follows both directions of travel until the end tells which it is.
-pub(super) struct Search {
-    moment: Moment,
+pub(super) struct CutFinder {
+    moment: ResumeTime,
     ends: Option<(Row, Row)>,
     /// Whether a row has exactly the time.
     exact: bool,
-    directions: [Direction; 2],
+    directions: [Way; 2],
 }
 
 #[derive(Default)]
-struct Direction {
+struct Way {
     sign: f64,
     furthest: Option<DoubleDouble>,
     /// The first row that goes the other way.
@@ -70,15 +70,15 @@ struct Direction {
     near: Option<Row>,
 }
 
-impl Search {
-    pub fn new(moment: Moment) -> Self {
+impl CutFinder {
+    pub fn new(moment: ResumeTime) -> Self {
         Self {
             moment,
             ends: None,
             exact: false,
-            directions: [1.0, -1.0].map(|sign| Direction {
+            directions: [1.0, -1.0].map(|sign| Way {
                 sign,
-                ..Direction::default()
+                ..Way::default()
             }),
         }
     }

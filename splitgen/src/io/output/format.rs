@@ -16,7 +16,7 @@ pub(super) enum Format {
 
 /// What the header of a file says.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Layout {
+pub(super) struct Header {
     pub format: Format,
     /// Zero until there is a row.
     pub columns: usize,
@@ -38,8 +38,8 @@ pub(super) struct Row {
 impl Format {
     pub const CSV: Self = Self::Csv { crlf: false };
 
-    pub fn empty(self) -> Layout {
-        Layout {
+    pub fn empty(self) -> Header {
+        Header {
             format: self,
             columns: 0,
             lengths: None,
@@ -86,7 +86,7 @@ impl Format {
         mut file: &File,
         wide: bool,
         visit: &mut dyn FnMut(Row),
-    ) -> io::Result<Layout> {
+    ) -> io::Result<Header> {
         file.rewind()?;
         match self {
             Self::Csv { .. } => csv::scan(BufReader::new(file), wide, visit),

@@ -5,7 +5,7 @@ use std::io::{self, BufReader, Read, Write};
 use std::vec::Vec;
 use std::{format, str};
 
-use super::format::{Format, Layout, Row, refusal};
+use super::format::{Format, Header, Row, refusal};
 use crate::number::Real;
 
 /// A header of this size has room for any shape, so it can be rewritten in place.
@@ -32,7 +32,7 @@ pub(super) fn write_numbers<T: Real>(out: &mut impl Write, numbers: &[T]) -> io:
 }
 
 /// A row counts if the header names it and all its bytes are there.
-pub(super) fn scan(mut reader: BufReader<&File>, visit: &mut dyn FnMut(Row)) -> io::Result<Layout> {
+pub(super) fn scan(mut reader: BufReader<&File>, visit: &mut dyn FnMut(Row)) -> io::Result<Header> {
     let (size, mut header) = (reader.get_ref().metadata()?.len(), Vec::new());
     (&mut reader).take(HEADER as u64).read_to_end(&mut header)?;
     if header.len() < HEADER && header.iter().zip(START).all(|(a, b)| a == b) {
@@ -60,7 +60,7 @@ pub(super) fn scan(mut reader: BufReader<&File>, visit: &mut dyn FnMut(Row)) -> 
             state: start + NUMBER..start + width,
         });
     }
-    Ok(Layout {
+    Ok(Header {
         columns,
         ..Format::Npy.empty()
     })

@@ -5,9 +5,9 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::cut::{Cut, Moment, Search};
+use super::cut::{Cut, CutFinder, ResumeTime};
 use super::disk::{Locked, sync_name};
-use super::format::{Format, Layout};
+use super::format::{Format, Header};
 use super::part;
 use super::rows::Rows;
 use super::seam::Seam;
@@ -17,14 +17,14 @@ use super::target::Target;
 /// A trajectory that has been read, and not yet changed.
 struct Found {
     file: Locked,
-    layout: Layout,
+    layout: Header,
     cut: Cut,
 }
 
 pub(super) fn open(
     path: &Path,
     format: Format,
-    moment: Moment,
+    moment: ResumeTime,
 ) -> io::Result<(Rows, Option<Seam>)> {
     let target = match Target::resolve(path)? {
         Target::File(target) => target,
@@ -48,7 +48,7 @@ pub(super) fn open(
     Ok((rows, seam))
 }
 
-fn find(target: &Path, format: Format, moment: Moment) -> io::Result<Found> {
+fn find(target: &Path, format: Format, moment: ResumeTime) -> io::Result<Found> {
     // The lock comes first, so that nothing is renamed over a live writer's file.
     let existing = target.exists().then(|| claim(target)).transpose()?;
     for part in part::newer_than(target)? {
@@ -62,7 +62,7 @@ fn find(target: &Path, format: Format, moment: Moment) -> io::Result<Found> {
         }
     }
     let file = existing.map_or_else(|| claim(target), Ok)?;
-    let mut search = Search::new(moment);
+    let mut search = CutFinder::new(moment);
     let layout = format.scan(&file, moment.wide, &mut |row| search.visit(row))?;
     let cut = search.finish()?;
     Ok(Found { file, layout, cut })
@@ -80,7 +80,7 @@ fn claim(target: &Path) -> io::Result<Locked> {
 }
 
 /// `None` unless `part` holds rows of this format, and its writer is dead.
-fn left_behind(part: &Path, format: Format, moment: Moment) -> io::Result<Option<Found>> {
+fn left_behind(part: &Path, format: Format, moment: ResumeTime) -> io::Result<Option<Found>> {
     let file = match File::options().read(true).write(true).open(part) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
         file => file?,
@@ -92,7 +92,7 @@ fn left_behind(part: &Path, format: Format, moment: Moment) -> io::Result<Option
     let Some(file) = Locked::new(file) else {
         return Ok(None);
     };
-    let mut search = Search::new(moment);
+    let mut search = CutFinder::new(moment);
     let layout = match format.scan(&file, moment.wide, &mut |row| search.visit(row)) {
         Err(cause) if cause.kind() != ErrorKind::InvalidData => return Err(cause),
         _ if !search.has_rows() => return Ok(None),

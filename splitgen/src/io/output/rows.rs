@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::buffer::Buffer;
-use super::format::{Format, Layout, Row};
+use super::format::{Format, Header, Row};
 use super::sink::Sink;
 use super::{csv, npy};
 use crate::error::Error;
@@ -30,7 +30,7 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(super) struct Rows {
     path: PathBuf,
     pub buffer: Buffer,
-    layout: Layout,
+    layout: Header,
     /// With those in the buffer.
     count: u64,
     /// The length of the file after the latest flush, which ends on a whole row.
@@ -43,7 +43,7 @@ pub(super) struct Rows {
 
 impl Rows {
     /// Goes on after the row `last`, and drops what follows it. With `None`, starts the file.
-    pub fn new(path: &Path, sink: Sink, layout: Layout, last: Option<&Row>) -> io::Result<Self> {
+    pub fn new(path: &Path, sink: Sink, layout: Header, last: Option<&Row>) -> io::Result<Self> {
         let sink = match layout.format {
             Format::Csv { .. } => sink,
             Format::Npy => sink.seekable()?,

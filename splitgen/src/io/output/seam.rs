@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::cut::{Cut, Moment};
+use super::cut::{Cut, ResumeTime};
 use super::fnv::Fnv;
 use super::format::{Format, Row};
 use super::rows::Rows;
@@ -13,7 +13,7 @@ use crate::number::Real;
 #[derive(Debug)]
 pub(super) struct Seam {
     format: Format,
-    moment: Moment,
+    moment: ResumeTime,
     /// Where the first kept row begins.
     start: u64,
     last: Row,
@@ -28,7 +28,7 @@ impl Seam {
     pub fn new(
         mut file: &File,
         format: Format,
-        moment: Moment,
+        moment: ResumeTime,
         cut: &Cut,
     ) -> io::Result<Option<Self>> {
         let Some(last) = cut.last.clone() else {

@@ -2,7 +2,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use super::cut::Moment;
+use super::cut::ResumeTime;
 use super::format::Format;
 use super::resume;
 use super::rows::{Rows, Shared, lock};
@@ -114,7 +114,7 @@ impl TrajectoryWriter {
 
     fn resume(path: &Path, format: Format, time: impl Real) -> Result<Self, Error> {
         Error::check_finite("the time", time)?;
-        let opened = resume::open(path, format, Moment::new(format, time));
+        let opened = resume::open(path, format, ResumeTime::new(format, time));
         let (rows, seam) = opened.map_err(|cause| Error::io(path, &cause))?;
         Ok(Self::new(rows, seam))
     }

@@ -20,7 +20,7 @@ use crate::watch::{Probed, Watcher};
 const LONGEST_WAIT: u32 = 16;
 
 /// The time of each lane, as whole steps and the rest. It is computed only if the function reads it.
-struct Clocks<'a, T> {
+struct LaneTimes<'a, T> {
     grid: Grid<T>,
     steps: &'a [f64],
     overhangs: &'a [T],
@@ -28,7 +28,7 @@ struct Clocks<'a, T> {
 
 /// The user's function, in a loop over lanes. It is wrapped while its type is known, and called once per step.
 type Evaluate<Q, T = <Q as State>::Real> =
-    dyn Fn([&[T]; 2], Clocks<'_, T>, LaneSet, &mut [Q; 2], &mut [T]) + Send + Sync;
+    dyn Fn([&[T]; 2], LaneTimes<'_, T>, LaneSet, &mut [Q; 2], &mut [T]) + Send + Sync;
 
 pub(super) fn factory<T: Real, Q: State<Real = T>>(
     direction: Direction,
@@ -37,7 +37,7 @@ pub(super) fn factory<T: Real, Q: State<Real = T>>(
 ) -> Factory<Q> {
     let evaluate: Arc<Evaluate<Q>> = Arc::new(
         move |rows,
-              Clocks {
+              LaneTimes {
                   grid,
                   steps,
                   overhangs,
@@ -164,7 +164,7 @@ impl<T: Real, Q: State<Real = T>> Events<Q> {
         bundle.partial_steps(probes);
         (self.evaluate)(
             [&probes.to[0], &probes.to[1]],
-            Clocks {
+            LaneTimes {
                 grid: bundle.course.grid,
                 steps: &self.steps[..bundle.width],
                 overhangs: &probes.durations,
@@ -260,7 +260,7 @@ fn evaluate_now<T: Real, Q: State<Real = T>>(
     zeros: &[T],
     values: &mut [T],
 ) {
-    let clocks = Clocks {
+    let clocks = LaneTimes {
         grid: bundle.course.grid,
         steps: &bundle.taken,
         overhangs: zeros,

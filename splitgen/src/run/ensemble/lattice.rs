@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::vec::Vec;
 
+use super::backlog::{Backlog, Starts};
 use super::start::Start;
-use super::window::{Starts, Window};
 use super::{EnsembleOf, OutcomesOf};
 use crate::error::Error;
 use crate::method::{Integrates, Method};
@@ -124,7 +124,12 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
         self.outcomes::<S>(first, most, Box::new(starts))
     }
 
-    fn prepare<S: Lattice>(&self, system: &S, q: &[T], p: &[T]) -> Result<Prepared<S, T>, Error> {
+    fn prepare<S: Lattice>(
+        &self,
+        system: &S,
+        q: &[T],
+        p: &[T],
+    ) -> Result<PreparedLattice<S, T>, Error> {
         let (plan, h) = (
             Plan::new(system, q.len(), p.len())?,
             self.settings.course.grid.h,
@@ -135,7 +140,7 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
             recipe.indicator.check(q.len())?;
             inverse_masses.extend((0..q.len()).map(|index| plan.inverse_mass(system, index)));
         }
-        Ok(Prepared {
+        Ok(PreparedLattice {
             parameters: plan.parameters_and_arrays(system),
             plan,
             inverse_masses,
@@ -161,12 +166,16 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
                 course, *shape, parameters, are_many,
             ))
         };
-        OutcomesOf(Box::new(Window::new(settings, starts, Box::new(new_batch))))
+        OutcomesOf(Box::new(Backlog::new(
+            settings,
+            starts,
+            Box::new(new_batch),
+        )))
     }
 }
 
 /// All that is needed of a system, for states of `len` coordinates.
-struct Prepared<S, T> {
+struct PreparedLattice<S, T> {
     plan: Plan<S, T>,
     parameters: Vec<T>,
     /// Only for an indicator.
@@ -175,7 +184,7 @@ struct Prepared<S, T> {
     h: T,
 }
 
-impl<S: Lattice, T: Real> Prepared<S, T> {
+impl<S: Lattice, T: Real> PreparedLattice<S, T> {
     fn start<const INDICATOR: bool>(
         &mut self,
         q: Vec<T>,

@@ -1,8 +1,9 @@
 //! Many orbits, on SIMD lanes and threads.
 //!
-//! `window` keeps them in order, each `worker` runs a `bundle` of them, and `reporters` and `events`
+//! `backlog` keeps them in order, each `worker` runs a `bundle` of them, and `reporters` and `events`
 //! connect the watchers to it.
 
+mod backlog;
 mod bundle;
 mod events;
 mod flight;
@@ -13,7 +14,6 @@ mod outcome;
 mod reporters;
 mod settings;
 mod start;
-mod window;
 mod worker;
 
 use std::boxed::Box;

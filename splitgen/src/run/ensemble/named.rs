@@ -4,8 +4,8 @@ use std::boxed::Box;
 use std::marker::PhantomData;
 use std::vec::Vec;
 
+use super::backlog::Backlog;
 use super::start::Start;
-use super::window::Window;
 use super::{Ensemble, Outcomes, OutcomesOf};
 use crate::error::Error;
 use crate::method::{Integrates, Method};
@@ -100,7 +100,7 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
                 system: PhantomData,
             })
         };
-        OutcomesOf(Box::new(Window::new(
+        OutcomesOf(Box::new(Backlog::new(
             settings,
             Box::new(starts),
             Box::new(new_batch),

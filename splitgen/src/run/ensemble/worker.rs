@@ -42,7 +42,7 @@ pub(super) struct Worker<'a, Q: State> {
     reporters: Vec<Box<dyn Reporter<Q>>>,
     steps: u64,
     /// Orbits start only when the clock is a multiple of this.
-    phase: u64,
+    cadence: u64,
     /// Whether a summary can hold anything.
     summarises: bool,
     clock: u64,
@@ -65,7 +65,7 @@ impl<'a, Q: State> Worker<'a, Q> {
                 .collect(),
             bundle,
             steps: settings.steps,
-            phase: if settings.course.vectors > 0 {
+            cadence: if settings.course.vectors > 0 {
                 LONGEST_PERIOD
             } else {
                 1
@@ -277,10 +277,10 @@ impl<Q: State> Run for Shift<'_, '_, Q> {
             }
             let worker = &mut *self.worker;
             if worker.bundle.running.is_empty() {
-                worker.clock = worker.clock.next_multiple_of(worker.phase);
+                worker.clock = worker.clock.next_multiple_of(worker.cadence);
             }
             let may_start =
-                worker.clock & (worker.phase - 1) == 0 && !worker.bundle.idle().is_empty();
+                worker.clock & (worker.cadence - 1) == 0 && !worker.bundle.idle().is_empty();
             if may_start
                 && !self.refill()
                 && ((self.has_refilled && !self.round.is_last)
@@ -330,7 +330,7 @@ impl<Q: State> Run for Shift<'_, '_, Q> {
                 worker.summarise(lane, worker.bundle.steps(lane) - 1, true);
             }
         }
-        if worker.phase > 1 {
+        if worker.cadence > 1 {
             for index in 0..worker.reporters.len() {
                 worker.reporters[index]
                     .decided(&worker.bundle)

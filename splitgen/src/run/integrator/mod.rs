@@ -2,6 +2,8 @@
 
 #[cfg(feature = "serde")]
 mod checkpoint;
+#[cfg(not(feature = "serde"))]
+mod no_checkpoint;
 mod step_size;
 mod stiffness;
 

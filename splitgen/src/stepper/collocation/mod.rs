@@ -19,14 +19,14 @@ use crate::number::{Number, Real, unrolled};
 const MOST_LANES: usize = 16;
 const MOST_STAGES: usize = 8;
 /// Most steps reach an exact fixed point within this many iterations, and need no closer look.
-const UNWATCHED_ITERATIONS: u32 = 10;
+const UNWATCHED_ITERATIONS: u32 = 14;
 
 /// Momenta are counted in this unit within a step. The mantissa of a step such as 0.8 repeats, so products
 /// with it round with a bias, and the energy would drift. Times this number it no longer does.
 const UNIT: f64 = 0.913_578_246_091_723_5;
 
 /// A stage in each lane of `PARTS` vectors, for each of `D` coordinates.
-pub(crate) type Stages<V, const D: usize, const PARTS: usize> = [[V; D]; PARTS];
+pub(crate) type OnLanes<V, const D: usize, const PARTS: usize> = [[V; D]; PARTS];
 
 /// Steps of one size of the method `M`. States are the same in every lane.
 pub(crate) struct Collocation<M, V, const D: usize, const PARTS: usize> {
@@ -114,7 +114,7 @@ impl<M: Sequence, V: Number<Element = T>, T: Real, const D: usize, const PARTS: 
     }
 
     #[inline(always)]
-    fn coordinate(stages: &Stages<V, D, PARTS>, i: usize) -> [V; PARTS] {
+    fn coordinate(stages: &OnLanes<V, D, PARTS>, i: usize) -> [V; PARTS] {
         let mut list = [stages[0][i]; PARTS];
         for part in 0..PARTS {
             list[part] = stages[part][i];
@@ -128,8 +128,8 @@ impl<M: Sequence, V: Number<Element = T>, T: Real, const D: usize, const PARTS: 
         &self,
         [q, p]: &[[V; D]; 2],
         matrix: usize,
-        impulses: &Stages<V, D, PARTS>,
-    ) -> Stages<V, D, PARTS> {
+        impulses: &OnLanes<V, D, PARTS>,
+    ) -> OnLanes<V, D, PARTS> {
         let (mut stages, like) = ([*q; PARTS], self.h);
         for i in 0..D {
             let own = Self::coordinate(impulses, i);
@@ -156,7 +156,7 @@ impl<M: Sequence, V: Number<Element = T>, T: Real, const D: usize, const PARTS: 
 
     /// For each coordinate, a number for each stage.
     #[inline(always)]
-    fn by_stage(stages: &Stages<V, D, PARTS>) -> [[T; MOST_LANES]; D] {
+    fn by_stage(stages: &OnLanes<V, D, PARTS>) -> [[T; MOST_LANES]; D] {
         let mut lanes = [[T::ZERO; MOST_LANES]; D];
         for part in 0..PARTS {
             for i in 0..D {
@@ -168,7 +168,7 @@ impl<M: Sequence, V: Number<Element = T>, T: Real, const D: usize, const PARTS: 
 
     /// Reads the stages of one coordinate after another.
     #[inline(always)]
-    pub fn load(&self, list: &[T]) -> Stages<V, D, PARTS> {
+    pub fn load(&self, list: &[T]) -> OnLanes<V, D, PARTS> {
         let mut stages = [self.rates; PARTS];
         for i in 0..D {
             let mut lanes = [T::ZERO; MOST_LANES];
@@ -183,7 +183,7 @@ impl<M: Sequence, V: Number<Element = T>, T: Real, const D: usize, const PARTS: 
     }
 
     #[inline(always)]
-    pub fn store(stages: &Stages<V, D, PARTS>, list: &mut [T]) {
+    pub fn store(stages: &OnLanes<V, D, PARTS>, list: &mut [T]) {
         let lanes = Self::by_stage(stages);
         for i in 0..D {
             list[i * Self::STAGES..][..Self::STAGES].copy_from_slice(&lanes[i][..Self::STAGES]);
@@ -196,9 +196,9 @@ impl<M: Sequence, V: Number<Element = T>, T: Real, const D: usize, const PARTS: 
     pub fn solve(
         &self,
         state: &[[V; D]; 2],
-        impulses: &mut Stages<V, D, PARTS>,
+        impulses: &mut OnLanes<V, D, PARTS>,
         mut impulse: impl FnMut(usize, &[V; D]) -> [V; D],
-    ) -> Option<Stages<V, D, PARTS>> {
+    ) -> Option<OnLanes<V, D, PARTS>> {
         let (mut stages, mut stagnation) = (self.stages(state, FORECAST, impulses), None);
         let mut iterations = 0;
         loop {
@@ -233,7 +233,7 @@ impl<M: Sequence, V: Number<Element = T>, T: Real, const D: usize, const PARTS: 
 
     /// What a step with these `impulses` adds to `q` and `p`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn increments(&self, p: &[V; D], impulses: &Stages<V, D, PARTS>) -> [[V; D]; 2] {
+    pub fn increments(&self, p: &[V; D], impulses: &OnLanes<V, D, PARTS>) -> [[V; D]; 2] {
         let mut increments = [*p; 2];
         for i in 0..D {
             let mut terms = Self::coordinate(impulses, i);

@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 
 use super::{Kernel, Prepared, kernel};
 use crate::number::{Job, Number, Real, across_orbits, add_compensated};
-use crate::stepper::collocation::{Collocation, Stages};
+use crate::stepper::collocation::{Collocation, OnLanes};
 use crate::stepper::{Sequence, Span};
 use crate::system::registers::{splat_all, store_first};
 use crate::system::{Phase, Unsolved};
@@ -196,7 +196,7 @@ impl<M: Sequence, S: Kernel<D>, T: Real, const D: usize> Collocated<'_, '_, M, S
         prepared: &Prepared<S, T, D>,
         h: V,
         moments: [(V, S::Drive<V>); PARTS],
-        stages: Stages<V, D, PARTS>,
+        stages: OnLanes<V, D, PARTS>,
         [dq, dp]: &mut [&mut [T]; 2],
     ) -> bool {
         let (k, zeros) = (&prepared.splat(h).constants, [h.constant(0.0, 0.0); D]);

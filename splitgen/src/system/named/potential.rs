@@ -24,6 +24,10 @@ use crate::system::{Autonomous, or_panic};
 /// assert_eq!(coupling.force(&[1.0, 3.0]), [-12.0, -2.0]);
 /// assert_eq!(coupling.hessian_vector(&[1.0, 3.0], &[1.0, 0.0]), [12.0, 4.0]);
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a derived potential in named variables",
+    note = "a lattice takes `LatticeEnsemble`; for a closure or a `Force`, derive `Potential` or loop over `Integrator`"
+)]
 pub trait Potential<const D: usize>: Kernel<D> {
     /// The degree after cancellation. Time counts as a variable. It is `u32::MAX` for what is not a polynomial.
     const DEGREE: u32 = Self::TRUE_DEGREE;
@@ -83,6 +87,7 @@ pub trait Potential<const D: usize>: Kernel<D> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<S: Kernel<D>, const D: usize> Potential<D> for S {}
 
 /// `Energy::energy` of a derived potential.

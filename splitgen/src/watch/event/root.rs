@@ -15,7 +15,7 @@ pub(super) struct Node<T> {
 
 /// What is known of the function in the step that is searched.
 #[derive(Clone, Copy)]
-pub(super) struct Shape<T> {
+pub(super) struct Profile<T> {
     /// The coefficients of s² and s³ in the cubic through its last four values, or zeros.
     pub curve: [T; 2],
     /// Its size before this step. Within the step, the orbit may have blown up.
@@ -93,7 +93,7 @@ impl<T: Real, const LANES: usize> Roots<T, LANES> {
     }
 
     #[inline(always)]
-    pub fn begin(&mut self, lane: usize, ends @ [near, far]: [Node<T>; 2], shape: Shape<T>) {
+    pub fn begin(&mut self, lane: usize, ends @ [near, far]: [Node<T>; 2], shape: Profile<T>) {
         let ([square, cube], [small, jump]) = (shape.curve, tolerances::<T>());
         let chord = (far.value - near.value) / (far.at - near.at);
         let linear = near.at - near.value * (far.at - near.at) / (far.value - near.value);

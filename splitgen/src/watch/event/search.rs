@@ -4,7 +4,7 @@
 //! left has at most one crossing, which the signs at its ends show.
 
 use super::Wanted;
-use super::root::{Node, Roots, Shape, middle};
+use super::root::{Node, Profile, Roots, middle};
 use super::screen::{BEND_PER_DIFFERENCE, bend, differences};
 use crate::number::{LaneSet, Real, larger};
 
@@ -76,7 +76,7 @@ pub(crate) struct Halving<T> {
     intervals: [Interval<T>; DEPTH + 1],
     count: usize,
     splits: u32,
-    shape: Shape<T>,
+    shape: Profile<T>,
     noise: T,
 }
 
@@ -99,7 +99,7 @@ impl<T: Real> Default for Halving<T> {
             }; DEPTH + 1],
             count: 0,
             splits: 0,
-            shape: Shape {
+            shape: Profile {
                 curve: [zero; 2],
                 earlier: zero,
                 size: zero,
@@ -165,7 +165,7 @@ fn size<T: Real>(value: T) -> T {
 }
 
 #[inline(always)]
-fn noise_floor<T: Real>(noise: T, shape: &Shape<T>) -> T {
+fn noise_floor<T: Real>(noise: T, shape: &Profile<T>) -> T {
     noise + T::from_f64(16.0 * T::EPSILON) * shape.size
 }
 
@@ -232,7 +232,7 @@ impl<T: Real, H: AsMut<[Halving<T>]>, const LANES: usize> Searches<T, H, LANES> 
         };
         let earlier = larger(size(values[1]), size(values[2]));
         let curve = [half * newer, T::from_f64(1.0 / 6.0) * (newer - older)];
-        let mut shape = Shape {
+        let mut shape = Profile {
             curve,
             earlier,
             size: larger(earlier, size(values[0])),

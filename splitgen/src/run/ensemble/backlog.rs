@@ -26,7 +26,7 @@ const ORBITS_PER_THREAD: usize = 3072;
 const BYTES_PER_THREAD: usize = 64 << 20;
 
 pub(super) type Starts<'a, Q> = Box<dyn Iterator<Item = Result<Start<Q>, Error>> + 'a>;
-pub(super) type NewBatch<'a, T> = Box<dyn Fn() -> Box<dyn Batch<T> + 'a> + 'a>;
+pub(super) type BatchFactory<'a, T> = Box<dyn Fn() -> Box<dyn Batch<T> + 'a> + 'a>;
 
 struct Entry<Q: State> {
     /// `None` if it was invalid.
@@ -47,10 +47,10 @@ impl<Q: State> Entry<Q> {
     }
 }
 
-pub(super) struct Window<'a, Q: State> {
+pub(super) struct Backlog<'a, Q: State> {
     settings: Settings<Q>,
     starts: std::iter::Fuse<Starts<'a, Q>>,
-    new_batch: NewBatch<'a, Q::Real>,
+    new_batch: BatchFactory<'a, Q::Real>,
     progress: Progress,
     budget: usize,
     workers: Vec<Worker<'a, Q>>,
@@ -65,11 +65,11 @@ pub(super) struct Window<'a, Q: State> {
     bytes: usize,
 }
 
-impl<'a, Q: State> Window<'a, Q> {
+impl<'a, Q: State> Backlog<'a, Q> {
     pub fn new(
         settings: Settings<Q>,
         starts: Starts<'a, Q>,
-        new_batch: NewBatch<'a, Q::Real>,
+        new_batch: BatchFactory<'a, Q::Real>,
     ) -> Self {
         Self {
             progress: settings.progress(starts.size_hint()),
@@ -210,7 +210,7 @@ impl<'a, Q: State> Window<'a, Q> {
     }
 }
 
-impl<Q: State> Iterator for Window<'_, Q> {
+impl<Q: State> Iterator for Backlog<'_, Q> {
     type Item = Result<OutcomeOf<Q>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
