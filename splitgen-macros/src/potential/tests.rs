@@ -87,7 +87,8 @@ fn an_inverse_cube_takes_one_root_and_one_division() {
     let output = super::expand(&input, false, &quote!(::splitgen)).to_string();
     for name in ["impulse <", "kick <", "tangent_kick <"] {
         let body = output
-            .split("fn ")
+            .split("impl ")
+            .flat_map(|item| item.split("fn "))
             .find(|body| body.starts_with(name))
             .unwrap();
         assert_eq!(
