@@ -126,3 +126,19 @@ fn the_ends_of_their_domains_are_those_of_the_standard_library() {
         }
     }
 }
+
+#[test]
+fn sine_and_cosine_reach_one_and_never_pass_it() {
+    use std::f64::consts::FRAC_PI_2;
+    for (name, peak) in [("sin", FRAC_PI_2), ("cos", 0.0), ("cos", 4.0 * FRAC_PI_2)] {
+        let near = |width: f64| (-20_000..20_000).map(move |i| peak + width * f64::from(i));
+        let double = near(1e-12).map(|x| evaluate(name, [x, 0.0]));
+        let single = near(1e-7).map(|x| evaluate(name, [x as f32, 0.0]));
+        assert_eq!(double.fold(0.0, f64::max), 1.0, "{name}");
+        assert_eq!(single.fold(0.0, f32::max), 1.0, "{name}");
+    }
+    assert_eq!(
+        (evaluate("cos", [0.0; 2]), evaluate("cos", [0.0_f32; 2])),
+        (1.0, 1.0)
+    );
+}

@@ -1,9 +1,9 @@
 //! Sine, cosine, tangent and arctangent.
 
-use core::f64::consts::{FRAC_2_PI, FRAC_PI_2};
+use core::f64::consts::{FRAC_1_PI, FRAC_2_PI, FRAC_PI_2, PI};
 
 use super::turns::{HALF_PI, quarter_turns};
-use super::{Function, mended, of_format, polynomial, polynomial_with, taylor_series, whole};
+use super::{Function, mended, polynomial, taylor_series, whole};
 use crate::number::float::Float;
 use crate::number::{DoubleDouble, Real, rounded_sum};
 
@@ -15,6 +15,15 @@ const HALF_PI_PARTS: [[f64; 2]; 3] = [
     [-1.4973849048591698e-33, -1.7151245e-15],
 ];
 
+/// `(sin r - r + r^3/6) / r^5` in `r^2`, up to r = π/2. It makes up for the rounding of the sixth.
+#[rustfmt::skip]
+const WIDE_SINE: [&[f64]; 2] = [
+    &[
+        0.008333333333333207, -0.00019841269841212498, 2.755731921157644e-6,
+        -2.5052106905378293e-8, 1.6058941064484673e-10, -7.643021308149221e-13, 2.7214428063058565e-15,
+    ],
+    &[0.008333348, -0.00019842596, 2.759918e-6, -2.5004503e-8],
+];
 /// `(sin r - r) / r^3` in `r^2`, up to r = π/4.
 #[rustfmt::skip]
 const SINE: [&[f64]; 2] = [
@@ -38,98 +47,90 @@ const ARCTANGENT: [&[f64]; 2] = [
     &[-0.33333334, 0.19999944, -0.14283173, 0.11067343, -0.08722637, 0.06023515, -0.02473942],
 ];
 
-/// An angle as quarter turns and a rest. The compiler shares it between the functions of one angle.
+/// An angle as half turns and a rest. The compiler shares it between the sine and the cosine.
 #[derive(Clone, Copy)]
 struct Reduced<V> {
-    /// The quarter turns are in its last bits.
-    quarters: V,
+    /// Its sign bit is set if the half turns are odd.
+    parity: V,
+    /// Minus the half turns.
+    back: V,
+    /// What the first part of π leaves, exactly.
     rest: V,
-    /// What rounding has kept out of `rest`.
-    leftover: V,
-    /// Of the rest. It need not wait for the third part of π/2.
-    square: V,
 }
 
 impl<V: Float> Reduced<V> {
     #[inline(always)]
     fn new(x: V) -> Self {
-        let quarters = x.fma(x.of(FRAC_2_PI), whole(x));
-        let back = whole(x) - quarters;
-        let (second, third) = (x.by_format(HALF_PI_PARTS[1]), x.by_format(HALF_PI_PARTS[2]));
-        let exact = back.fma(x.by_format(HALF_PI_PARTS[0]), x);
-        let rough = back.fma(second, exact);
-        let rest = back.fma(third, rough);
-        let product = back * second;
-        let (sum, excess) = rounded_sum(exact, product);
+        let halves = x.fma(x.of(FRAC_1_PI), whole(x));
+        let back = whole(x) - halves;
         Self {
-            quarters,
-            rest,
-            square: rough * rough,
-            leftover: back.fma(third, (sum - rest) + (back.fma(second, -product) - excess)),
+            parity: halves.shifted_left(V::BITS - 1),
+            back,
+            rest: back.fma(x.of(PI), x),
         }
     }
 
-    /// The sine of the rest plus these `quarters`.
     #[inline(always)]
-    fn sine(self, quarters: V) -> V {
-        let (odd, zero) = (quarters.shifted_left(V::BITS - 1), self.rest.of(0.0));
-        let (sine, cosine) = (of_format::<V>(SINE), of_format::<V>(COSINE));
-        let tail = polynomial_with(
-            self.square,
-            cosine.len(),
-            #[inline(always)]
-            |power| {
-                odd.if_signed(
-                    zero.of(cosine[power]),
-                    if power < sine.len() {
-                        zero.of(sine[power])
-                    } else {
-                        zero
-                    },
-                )
-            },
+    fn sine(self) -> V {
+        let Self { parity, back, rest } = self;
+        let (second, third) = (
+            rest.by_format(HALF_PI_PARTS[1]),
+            rest.by_format(HALF_PI_PARTS[2]),
         );
-        let first = odd
-            .if_signed(zero.of(1.0), self.rest)
-            .signed_by(quarters.shifted_left(V::BITS - 2));
-        (first * self.square).fma(tail, first)
+        let rough = back.fma(second + second, rest);
+        let angle = back.fma(third + third, rough).xor(parity);
+        // The square need not wait for the third part.
+        let square = rough * rough;
+        let tail = (square * square) * polynomial(square, WIDE_SINE);
+        // In this order the roundings never carry the result beyond 1.
+        angle.fma(square.fma(square.of(-1.0 / 6.0), tail), angle)
     }
 
-    /// A plain quotient would add up the errors of both parts, so each is carried in two words.
+    /// The angle whose sine is this one's cosine.
     #[inline(always)]
-    fn tangent(self) -> V {
-        let (
-            Self {
-                quarters,
-                rest,
-                leftover,
-                ..
-            },
-            one,
-        ) = (self, self.rest.of(1.0));
-        let square = rest * rest;
-        let (cube, sine_tail, cosine_tail) = (
-            rest * square,
-            polynomial(square, SINE),
-            polynomial(square, COSINE),
-        );
-        let (sine, cosine) = (cube.fma(sine_tail, rest), square.fma(cosine_tail, one));
-        let sine_low = leftover.fma(cosine, cube.fma(sine_tail, rest - sine));
-        let cosine_low = (-leftover).fma(sine, square.fma(cosine_tail, one - cosine));
-        let odd = quarters.shifted_left(V::BITS - 1);
-        let (above, above_low) = (
-            odd.if_signed(cosine, sine),
-            odd.if_signed(cosine_low, sine_low),
-        );
-        let (below, below_low) = (
-            odd.if_signed(sine, cosine),
-            odd.if_signed(sine_low, cosine_low),
-        );
-        let inverse = one / below;
-        let quotient = above * inverse;
-        let remainder = (-quotient).fma(below, above) + (-quotient).fma(below_low, above_low);
-        remainder.fma(inverse, quotient).xor(odd)
+    fn complement(self) -> Self {
+        let Self { parity, back, rest } = self;
+        Self {
+            parity,
+            back: rest.of(0.5) - back.signed_by(rest),
+            rest: rest.of(FRAC_PI_2) - rest.magnitude(),
+        }
     }
+}
+
+/// It goes by quarter turns. A plain quotient would add up the errors of both parts, so each is carried in two words.
+#[inline(always)]
+fn tangent<V: Float>(x: V) -> V {
+    let (quarters, one) = (x.fma(x.of(FRAC_2_PI), whole(x)), x.of(1.0));
+    let back = whole(x) - quarters;
+    let (second, third) = (x.by_format(HALF_PI_PARTS[1]), x.by_format(HALF_PI_PARTS[2]));
+    let exact = back.fma(x.by_format(HALF_PI_PARTS[0]), x);
+    let (rest, product) = (back.fma(third, back.fma(second, exact)), back * second);
+    let (sum, excess) = rounded_sum(exact, product);
+    let leftover = back.fma(third, (sum - rest) + (back.fma(second, -product) - excess));
+
+    let square = rest * rest;
+    let (cube, sine_tail, cosine_tail) = (
+        rest * square,
+        polynomial(square, SINE),
+        polynomial(square, COSINE),
+    );
+    let (sine, cosine) = (cube.fma(sine_tail, rest), square.fma(cosine_tail, one));
+    let sine_low = leftover.fma(cosine, cube.fma(sine_tail, rest - sine));
+    let cosine_low = (-leftover).fma(sine, square.fma(cosine_tail, one - cosine));
+    let odd = quarters.shifted_left(V::BITS - 1);
+    let (above, above_low) = (
+        odd.if_signed(cosine, sine),
+        odd.if_signed(cosine_low, sine_low),
+    );
+    let (below, below_low) = (
+        odd.if_signed(sine, cosine),
+        odd.if_signed(sine_low, cosine_low),
+    );
+    let inverse = one / below;
+    let quotient = above * inverse;
+    let remainder = (-quotient).fma(below, above) + (-quotient).fma(below_low, above_low);
+    remainder.fma(inverse, quotient).xor(odd)
 }
 
 /// The sine of `x` plus so many quarter turns.
@@ -158,8 +159,7 @@ pub struct sin;
 impl Function<1> for sin {
     #[inline(always)]
     fn on_lanes<V: Float>([x]: [V; 1]) -> V {
-        let angle = Reduced::new(x);
-        mended_if_large::<Self, V>(angle.sine(angle.quarters), x)
+        mended_if_large::<Self, V>(Reduced::new(x).sine(), x)
     }
     fn precisely([x]: [DoubleDouble; 1]) -> DoubleDouble {
         precise_sine(x, 0)
@@ -172,8 +172,7 @@ pub struct cos;
 impl Function<1> for cos {
     #[inline(always)]
     fn on_lanes<V: Float>([x]: [V; 1]) -> V {
-        let angle = Reduced::new(x);
-        mended_if_large::<Self, V>(angle.sine(angle.quarters + x.of(1.0)), x)
+        mended_if_large::<Self, V>(Reduced::new(x).complement().sine(), x)
     }
     fn precisely([x]: [DoubleDouble; 1]) -> DoubleDouble {
         precise_sine(x, 1)
@@ -186,7 +185,7 @@ pub struct tan;
 impl Function<1> for tan {
     #[inline(always)]
     fn on_lanes<V: Float>([x]: [V; 1]) -> V {
-        mended_if_large::<Self, V>(Reduced::new(x).tangent(), x)
+        mended_if_large::<Self, V>(tangent(x), x)
     }
     fn precisely([x]: [DoubleDouble; 1]) -> DoubleDouble {
         precise_sine(x, 0) / precise_sine(x, 1)

@@ -3,7 +3,7 @@
 //! On lanes a function is straight-line arithmetic, within 2 ulp. A lane with a rare argument is then
 //! redone alone, by the code that serves `DoubleDouble`, so no lane's bits depend on another's.
 //!
-//! The polynomials are Chebyshev fits on the ranges stated, lowest power first, for `f64` and for `f32`.
+//! The polynomials are fits at Chebyshev points of the ranges stated, lowest power first, for `f64` and for `f32`.
 
 #![allow(non_camel_case_types, reason = "compile errors show these names")]
 
@@ -83,31 +83,16 @@ pub(super) fn each_lane<F: Function<N>, V: Number, const N: usize>(
     arguments[0].load(&values)
 }
 
-#[inline(always)]
-fn of_format<V: Float>([double, single]: [&[f64]; 2]) -> &[f64] {
-    if V::BITS == 64 { double } else { single }
-}
-
-#[inline(always)]
-fn polynomial<V: Float>(x: V, coefficients: [&[f64]; 2]) -> V {
-    let coefficients = of_format::<V>(coefficients);
-    polynomial_with(
-        x,
-        coefficients.len(),
-        #[inline(always)]
-        |power| x.of(coefficients[power]),
-    )
-}
-
 /// Even and odd powers make two chains, which halves the wait. The lowest comes last, for accuracy.
 #[inline(always)]
-fn polynomial_with<V: Float>(x: V, terms: usize, coefficient: impl Fn(usize) -> V) -> V {
-    let (mut chains, square) = ([x; 2], x * x);
+fn polynomial<V: Float>(x: V, [double, single]: [&[f64]; 2]) -> V {
+    let coefficients = if V::BITS == 64 { double } else { single };
+    let (mut chains, square, terms) = ([x; 2], x * x, coefficients.len());
     unrolled!(power in [14 13 12 11 10 9 8 7 6 5 4 3 2 1] => if power < terms {
-        let chain = &mut chains[power % 2];
-        *chain = if power + 2 < terms { chain.fma(square, coefficient(power)) } else { coefficient(power) };
+        let (chain, coefficient) = (&mut chains[power % 2], x.of(coefficients[power]));
+        *chain = if power + 2 < terms { chain.fma(square, coefficient) } else { coefficient };
     });
-    chains[0].fma(x, chains[1]).fma(x, coefficient(0))
+    chains[0].fma(x, chains[1]).fma(x, x.of(coefficients[0]))
 }
 
 /// A number of this size is whole, and has that whole number in its last bits.
