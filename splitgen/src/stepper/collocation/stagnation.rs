@@ -23,6 +23,8 @@ pub(super) struct Stagnation<T, const D: usize> {
     least: [f64; D],
     iterations: u32,
     stalls: u32,
+    /// Whether to accept the next iterate in place of the first that would do.
+    waits: bool,
 }
 
 impl<T: Real, const D: usize> Stagnation<T, D> {
@@ -35,6 +37,7 @@ impl<T: Real, const D: usize> Stagnation<T, D> {
             least: [f64::INFINITY; D],
             iterations: 0,
             stalls: 0,
+            waits: toss(start),
         }
     }
 
@@ -68,10 +71,19 @@ impl<T: Real, const D: usize> Stagnation<T, D> {
                 root_of_mass * (round_off + libm::sqrt(T::EPSILON) * motion),
             );
         }
-        match self.stalls {
+        let verdict = match self.stalls {
             BRIEF_STALL.. if is_round_off => Some(true),
             LONG_STALL.. => Some(noise <= allowed),
             _ => (self.iterations >= MOST_ITERATIONS).then_some(false),
-        }
+        };
+        verdict.filter(|_| !core::mem::take(&mut self.waits))
     }
+}
+
+/// A coin from the digits of a state. Most circles have two iterates, and which of them comes first depends on
+/// the motion, so always taking that one would make the energy drift.
+#[cold]
+fn toss<T: Real, const D: usize>(state: [T; D]) -> bool {
+    let fractions = state.map(|x| x.to_f64().to_bits() << 12);
+    fractions.iter().map(|bits| bits.count_ones()).sum::<u32>() % 2 == 1
 }
