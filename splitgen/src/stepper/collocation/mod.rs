@@ -220,7 +220,8 @@ impl<M: Sequence, V: Number<Element = T>, T: Real, const D: usize, const PARTS: 
                 for i in 0..D {
                     (start[i], rates[i]) = (state[0][i].first(), self.rates[i].first());
                 }
-                let watch = stagnation.get_or_insert_with(|| Stagnation::new(start, rates, Self::STAGES));
+                let watch =
+                    stagnation.get_or_insert_with(|| Stagnation::new(start, rates, Self::STAGES));
                 if let Some(has_converged) =
                     watch.verdict([&Self::by_stage(&stages), &Self::by_stage(&next)])
                 {

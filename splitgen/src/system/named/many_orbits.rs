@@ -104,11 +104,23 @@ impl<
     const TANGENT: bool,
 > Lanes<S, V, D, SHARED, TANGENT>
 {
+    /// Whether one set of coefficients serves all vectors. The compiler keeps such a set in registers, and
+    /// where they are short it spills the state instead. A copy for each vector is read from memory.
+    const HAS_ONE_SET: bool = SHARED && {
+        let vectors = interleaved::<S, V, D>(false, TANGENT);
+        let coefficients = size_of::<(S::Scaled<V>, [V; D])>() / size_of::<V>();
+        vectors == 1 || 2 * D * vectors + coefficients < V::REGISTERS
+    };
+
     fn new(shared: Option<Prepared<S, T, D>>, course: Course<T>, like: V) -> Self {
         let group = V::LANES * interleaved::<S, V, D>(course.is_compensated, TANGENT);
         let width = FEWEST_LANES.next_multiple_of(group);
         let (vectors, constants) = (
-            if SHARED { 1 } else { width / V::LANES },
+            if Self::HAS_ONE_SET {
+                1
+            } else {
+                width / V::LANES
+            },
             S::Constants::filled(like),
         );
         let rows = if SHARED { 0 } else { constants.as_ref().len() };
@@ -216,7 +228,7 @@ impl<
             first + vector * V::LANES
         });
         // The coefficients of a vector are at `own(vector)` among those of the group.
-        let (vectors, offset, count) = if SHARED {
+        let (vectors, offset, count) = if Self::HAS_ONE_SET {
             (1, 0, 1)
         } else {
             (
@@ -225,7 +237,7 @@ impl<
                 interleaved::<S, V, D>(CARRY, TANGENT),
             )
         };
-        let own = |vector: usize| if SHARED { 0 } else { vector };
+        let own = |vector: usize| if Self::HAS_ONE_SET { 0 } else { vector };
         let constants = &self.coefficients.constants[offset..][..count];
 
         // Until an orbit ends early, all lanes have one time and so one drive.
