@@ -17,7 +17,7 @@ METHODS = {"henon_heiles": ["CA17", "CB31"], "quartic": ["QB21", "QA38"], "cubic
 SMOOTH = ["pendulum", "logarithmic", "kepler"]
 SAME_COEFFICIENTS = {"henon_heiles": "CA22", "quartic": "QA19", "cubic": "CA22"}
 # Whole batches at every vector width and interleave.
-ORBITS = 480
+ORBITS = 384
 
 
 @dataclass
@@ -104,7 +104,7 @@ class Field:
             ("ensemble, section", "section", True),
             ("ensemble, SALI", "sali", True),
         ]:
-            ours = cheapest(self.splitgen, job, ORBITS // 5 if is_ensemble else 1, (10 * n for n in step_counts()))
+            ours = cheapest(self.splitgen, job, ORBITS // 4 if is_ensemble else 1, (10 * n for n in step_counts()))
             settings = [("fast_math", size) for size in (4, 8, 16, 32)] if is_ensemble else [("default", 1), ("fast_math", 1), ("slp", 1)]
             theirs = [cheapest(heyoka, f"{job}:{options}", size, tolerances) for options, size in settings]
             for entry in theirs:
@@ -136,7 +136,7 @@ class Field:
             "heyoka": taylor(["default", "fast_math", "slp"], range(6, 24), **limits),
         }
         if problem != "kepler":
-            curves["splitgen, ensemble"] = stepping(self.splitgen, ours("ensemble"), ORBITS // 5, **limits)
+            curves["splitgen, ensemble"] = stepping(self.splitgen, ours("ensemble"), ORBITS // 2, **limits)
             curves["heyoka, batch"] = taylor(["fast_math"], range(10, 22), sizes=(8, 16, 32), **limits)
         if problem in METHODS:
             extrapolation = Entry(self.odeint[0], problem, "bulirsch_stoer", 0)
