@@ -105,11 +105,12 @@ impl<
 > Lanes<S, V, D, SHARED, TANGENT>
 {
     /// Whether one set of coefficients serves all vectors. The compiler keeps such a set in registers, and
-    /// where they are short it spills the state instead. A copy for each vector is read from memory.
+    /// with only 16 of them it spills the state instead. A copy for each vector is read from memory, which
+    /// is slower where there are more registers.
     const HAS_ONE_SET: bool = SHARED && {
         let vectors = interleaved::<S, V, D>(false, TANGENT);
         let coefficients = size_of::<(S::Scaled<V>, [V; D])>() / size_of::<V>();
-        vectors == 1 || 2 * D * vectors + coefficients < V::REGISTERS
+        vectors == 1 || V::REGISTERS > 16 || 2 * D * vectors + coefficients < V::REGISTERS
     };
 
     fn new(shared: Option<Prepared<S, T, D>>, course: Course<T>, like: V) -> Self {
