@@ -59,7 +59,9 @@ fn unrolled<const FSAL: bool>(system: HenonHeiles, state: Start<2>, h: f64) -> S
 }
 
 fn ablation(criterion: &mut Criterion) {
-    let (system, table, h) = (HenonHeiles::opaque(), Table::new("CA22"), black_box(0.4));
+    let system = HenonHeiles::opaque();
+    let table = Table::new("CA22");
+    let h = black_box(0.4);
     let mut group = criterion.benchmark_group("ablation");
     let mut line = |name: &str, orbits: usize, run: &dyn Fn(Start<2>) -> Start<2>| {
         let expected = table.steps(|q| system.by_hand(q), HenonHeiles::START, h, STEPS);

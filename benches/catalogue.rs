@@ -16,11 +16,9 @@ const FORCES: usize = 20_000;
 const ORBITS: usize = 480;
 
 fn measure<M: Integrates<HenonHeiles>>(criterion: &mut Criterion, method: M) {
-    let (system, steps, h) = (
-        HenonHeiles::opaque(),
-        FORCES / M::STAGES,
-        M::STAGES as f64 / 100.0,
-    );
+    let system = HenonHeiles::opaque();
+    let steps = FORCES / M::STAGES;
+    let h = M::STAGES as f64 / 100.0;
     let forces = (steps * M::STAGES) as u64;
     let mut group = criterion.benchmark_group(M::NAME);
     group

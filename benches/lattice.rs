@@ -76,7 +76,8 @@ fn growth<S: Newtonian + Copy + Send + Sync>(name: &str, system: S, sites: usize
 where
     QA19: Integrates<S>,
 {
-    let ((steps, share), mut built) = (work(sites), None);
+    let (steps, share) = work(sites);
+    let mut built = None;
     let memory = allocation_counter::measure(|| {
         let mut run = Integrator::new(QA19, system, state(sites), state(sites), H).unwrap();
         run.advance(1).unwrap();
@@ -120,7 +121,8 @@ fn looking<S: Newtonian + Differentiable + Energy + Copy>(name: &str, system: S,
 where
     QA19: Integrates<S>,
 {
-    let ((steps, share), q) = (work(sites), state(sites));
+    let (steps, share) = work(sites);
+    let q = state(sites);
     let run = || Integrator::new(QA19, system, &q, &q, H).unwrap();
     let [bare, watched, compensated] = [run(), run(), run().compensated()].map(RefCell::new);
     let chaos = RefCell::new(Chaos::new(QA19, system, &q, &q, H, Indicator::Lyapunov(1)).unwrap());
@@ -156,7 +158,9 @@ fn ensembles() {
         (1024, 16),
         (16_384, 4),
     ] {
-        let ((steps, share), q, system) = (work(sites * copies), state(sites), chain());
+        let (steps, share) = work(sites * copies);
+        let q = state(sites);
+        let system = chain();
         let ensemble = LatticeEnsemble::new(QA19, H, steps).unwrap();
         race(
             &format!("{copies} chains of {sites}"),

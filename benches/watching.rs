@@ -129,7 +129,9 @@ where
 /// A map of escape times, against as many steps of orbits that never meet the event.
 fn escape_map() {
     const SIDE: u32 = 400;
-    let (system, h, most) = (black_box(HenonHeiles { lambda: 1.0 }), 0.25, 4000);
+    let system = black_box(HenonHeiles { lambda: 1.0 });
+    let h = 0.25;
+    let most = 4000;
     let leaving = |steps| {
         Ensemble::new(CA17, h, steps)
             .unwrap()
@@ -140,7 +142,8 @@ fn escape_map() {
             .map(|i| [i % SIDE, i / SIDE].map(|i| f64::from(i) / f64::from(SIDE) - 0.5));
         let starts: Vec<_> = grid
             .filter_map(|[y, py]| {
-                let (q, mut p) = ([0.0, 1.6 * y + 0.2], [0.0, 1.3 * py]);
+                let q = [0.0, 1.6 * y + 0.2];
+                let mut p = [0.0, 1.3 * py];
                 splitgen::complete_to_energy(&system, &q, &mut p, 0, energy)
                     .ok()
                     .map(|()| (q, p))

@@ -25,10 +25,8 @@ const STEPS: usize = 500;
 /// The state at the centre of a pixel, if the energy can reach it.
 fn start(pixel: usize) -> Option<([f64; 2], [f64; 2])> {
     let centre = |[from, to]: [f64; 2], i| from + (to - from) * (i as f64 + 0.5) / SIDE as f64;
-    let (q, mut p) = (
-        [0.0, centre(Y, pixel % SIDE)],
-        [0.0, centre(PY, pixel / SIDE)],
-    );
+    let q = [0.0, centre(Y, pixel % SIDE)];
+    let mut p = [0.0, centre(PY, pixel / SIDE)];
     complete_to_energy(&HenonHeiles, &q, &mut p, 0, 1.0 / 8.0).ok()?;
     Some((q, p))
 }

@@ -41,7 +41,8 @@ fn main() -> Result<(), splitgen::Error> {
                 .sum::<f64>()
                 / f64::from(ORBITS)
         };
-        let (rms, root) = (mean(2).sqrt(), 10_f64.powf(f64::from(decade) / 2.0));
+        let rms = mean(2).sqrt();
+        let root = 10_f64.powf(f64::from(decade) / 2.0);
         println!(
             "  1e{decade}  {rms:9.1e}  {:11.1e}  {:10.1e}",
             rms / root,

@@ -15,10 +15,12 @@ struct HenonHeiles;
 fn launch(orbits: usize, steps: usize, period: usize) -> Result<(f64, usize), Error> {
     let starts = (1..=orbits).map(|orbit| {
         let spread = orbit as f64 / orbits as f64;
-        let (bound, free) = ([0.3, 0.4 * spread], [0.0, 0.6 + spread]);
+        let bound = [0.3, 0.4 * spread];
+        let free = [0.0, 0.6 + spread];
         ([0.0; 2], if orbit % period == 0 { free } else { bound })
     });
-    let (clock, mut escaped) = (Instant::now(), 0);
+    let clock = Instant::now();
+    let mut escaped = 0;
     for outcome in Ensemble::new(CA12, 0.25, steps)?.run(&HenonHeiles, starts) {
         escaped += usize::from(outcome?.fate() == Fate::Escaped);
     }

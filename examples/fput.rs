@@ -40,7 +40,8 @@ fn mode_energy(mode: usize, q: &[f64], p: &[f64]) -> f64 {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (q, p): (Vec<f64>, _) = (shape(1).collect(), vec![0.0; SPRINGS - 1]);
     let mut run = Integrator::new(CA12, Chain { alpha: 0.25 }, q, p, 0.5)?;
-    let (energy, period) = (run.energy(), TAU / frequency(1));
+    let energy = run.energy();
+    let period = TAU / frequency(1);
 
     let mut shares = vec![Vec::new(); MODES];
     for sample in run.at_times((0..=200).map(|periods| f64::from(periods) * period)) {

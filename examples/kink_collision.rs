@@ -53,7 +53,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         (0..COLLISIONS).map(|column| collision(speed(column))),
     );
 
-    let (mut centres, mut bounces) = (Vec::new(), Vec::new());
+    let mut centres = Vec::new();
+    let mut bounces = Vec::new();
     for (column, outcome) in outcomes.enumerate() {
         let outcome = outcome?;
         centres.push(outcome.records().to_vec());
@@ -63,7 +64,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .chunk_by(|a, b| a.1 == b.1)
         .filter(|window| window[0].1 <= 2)
     {
-        let ((from, count), (to, _)) = (window[0], window[window.len() - 1]);
+        let (from, count) = window[0];
+        let (to, _) = window[window.len() - 1];
         println!("v = {from:.4} to {to:.4}: {count} bounce(s) by t = {END}");
     }
 

@@ -23,7 +23,8 @@ const PY: [f64; 2] = [-0.52, 0.52];
 /// The state at the centre of a pixel, if the energy can reach it.
 fn start(column: usize, row: usize) -> Option<([f64; 2], [f64; 2])> {
     let centre = |[from, to]: [f64; 2], i| from + (to - from) * (i as f64 + 0.5) / SIDE as f64;
-    let (q, mut p) = ([0.0, centre(Y, column)], [0.0, centre(PY, row)]);
+    let q = [0.0, centre(Y, column)];
+    let mut p = [0.0, centre(PY, row)];
     complete_to_energy(&HenonHeiles, &q, &mut p, 0, ENERGY).ok()?;
     Some((q, p))
 }
@@ -37,7 +38,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let ensemble = Ensemble::new(CA12, 0.4, 2500)?.indicator(Indicator::Sali)?;
     let outcomes = ensemble.run(&HenonHeiles, starts);
 
-    let (mut salis, mut error) = (Vec::new(), 0.0_f64);
+    let mut salis = Vec::new();
+    let mut error = 0.0_f64;
     for outcome in outcomes {
         let outcome = outcome?;
         salis.push(*outcome.indicator().first().ok_or("an orbit escaped")?);

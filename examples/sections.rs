@@ -17,7 +17,8 @@ struct HenonHeiles;
 fn starts(energy: f64) -> impl Iterator<Item = ([f64; 2], [f64; 2])> {
     let grid = (-6..12).flat_map(|i| (-4..5).map(move |j| (f64::from(i), f64::from(j))));
     grid.filter_map(move |(i, j)| {
-        let (q, mut p) = ([0.0, 0.08 * i], [0.0, 0.12 * j]);
+        let q = [0.0, 0.08 * i];
+        let mut p = [0.0, 0.12 * j];
         let reachable = complete_to_energy(&HenonHeiles, &q, &mut p, 0, energy).is_ok();
         reachable.then_some((q, p))
     })
@@ -30,8 +31,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut sections = Vec::new();
     for denominator in [12, 8, 6] {
-        let (energy, mut points) = (1.0 / f64::from(denominator), Vec::new());
-        let (mut orbits, mut chaotic, mut error) = (0, 0, 0.0_f64);
+        let energy = 1.0 / f64::from(denominator);
+        let mut points = Vec::new();
+        let mut orbits = 0;
+        let mut chaotic = 0;
+        let mut error = 0.0_f64;
         for outcome in ensemble.run(&HenonHeiles, starts(energy)) {
             let outcome = outcome?;
             let is_chaotic = *outcome.indicator().first().ok_or("an orbit escaped")? < 1e-8;

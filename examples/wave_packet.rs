@@ -48,12 +48,14 @@ fn width_squared(q: &[f64], p: &[f64]) -> f64 {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (mut widths, mut exponents) = (Vec::new(), Vec::new());
+    let mut widths = Vec::new();
+    let mut exponents = Vec::new();
     // An ensemble gives its exponents at the end, so each time is a run. The last takes most of the work.
     for time in (4..=11).map(|half_decades| 10_f64.powf(f64::from(half_decades) / 2.0)) {
         let ensemble = LatticeEnsemble::new(NB6, STEP, (time / STEP) as usize)?
             .indicator(Indicator::Lyapunov(1))?;
-        let (mut width, mut exponent) = (1.0, 1.0);
+        let mut width = 1.0;
+        let mut exponent = 1.0;
         for outcome in ensemble.sweep((0..REALISATIONS).map(realisation)) {
             let outcome = outcome?;
             width *= width_squared(outcome.q(), outcome.p()).powf(1.0 / REALISATIONS as f64);

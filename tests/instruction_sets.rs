@@ -34,7 +34,8 @@ struct Zoo;
 struct SecondZoo;
 
 fn collocated<T: Real>() -> String {
-    let (q, p) = (numbers::<T>(5, 2, 0.5), numbers(6, 2, 0.5));
+    let q = numbers::<T>(5, 2, 0.5);
+    let p = numbers(6, 2, 0.5);
     // The long step needs more than an exact fixed point to stop.
     let runs = [0.5, 2.5].map(|h| {
         let mut run = Chaos::new(
@@ -73,7 +74,8 @@ fn one_orbit<S: System<T> + Energy<T>, T: Real>(system: S, len: usize) -> String
 where
     NB6: Integrates<S, T>,
 {
-    let (q, p) = (numbers(1, len, 0.2), numbers(2, len, 0.2));
+    let q = numbers(1, len, 0.2);
+    let p = numbers(2, len, 0.2);
     let mut run = Integrator::new(NB6, system, q, p, T::from_f64(0.1)).unwrap();
     let mut samples = Vec::new();
     run.record(&[0.31, 0.35, 2.03].map(T::from_f64), &mut samples)

@@ -6,7 +6,8 @@ pub type Job<'a> = (&'static str, &'a dyn Fn());
 
 /// Prints each job's nanoseconds, over `share`, and its ratio to the first one's.
 pub fn race(title: &str, share: f64, jobs: &[Job<'_>]) {
-    let (mut best, start) = (vec![f64::INFINITY; jobs.len()], Instant::now());
+    let mut best = vec![f64::INFINITY; jobs.len()];
+    let start = Instant::now();
     for _ in (0..40).take_while(|&round| round < 2 || start.elapsed() < Duration::from_secs(4)) {
         for ((_, job), best) in jobs.iter().zip(&mut best) {
             let clock = Instant::now();

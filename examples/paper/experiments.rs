@@ -147,7 +147,9 @@ impl Lab {
         let measure = |&(method, steps): &(Label, Steps<S>)| {
             let point = |&cost: &f64| {
                 let h = method.stages as f64 / cost;
-                let (x, error, seconds) = (cost, problem.error(steps, h), None);
+                let x = cost;
+                let error = problem.error(steps, h);
+                let seconds = None;
                 self.progress.inc(1);
                 Point {
                     x,
@@ -185,9 +187,11 @@ impl Lab {
 /// Seconds for the first orbit, without looking at the energy. A short run is tried several times.
 fn best_time<S: Energy>(problem: &Problem<S>, method: Steps<S>, h: f64) -> f64 {
     let Orbit { system, q, p } = &problem.orbits[0];
-    let (budget, mut best) = (Instant::now(), Duration::MAX);
+    let budget = Instant::now();
+    let mut best = Duration::MAX;
     while best == Duration::MAX || budget.elapsed() < Duration::from_millis(2) {
-        let (mut q, mut p) = (q.clone(), p.clone());
+        let mut q = q.clone();
+        let mut p = p.clone();
         let clock = Instant::now();
         method(system, &mut q, &mut p, h, problem.steps(h));
         best = best.min(clock.elapsed());
@@ -207,7 +211,8 @@ fn fixed_step(method: &Label) -> f64 {
 }
 
 fn against_alpha(method: Label, alphas: &[f64], errors: Vec<f64>) -> Series {
-    let (h, seconds) = (fixed_step(&method), None);
+    let h = fixed_step(&method);
+    let seconds = None;
     let point = |(&x, error)| Point {
         x,
         h,

@@ -105,7 +105,8 @@ impl Files {
     }
 
     fn tables(&self) -> Result {
-        let (commutators, stages) = (Counts::table1(), Counts::table2());
+        let commutators = Counts::table1();
+        let stages = Counts::table2();
         let (norms, panel) = tables::norms()?;
         for (suffix, csv) in [
             ("-commutators", commutators.csv()),
@@ -120,7 +121,8 @@ impl Files {
 }
 
 fn reproduce(part: Part, args: &Args) -> Result {
-    let (folder, name) = (args.out.clone(), format!("{part:?}").to_lowercase());
+    let folder = args.out.clone();
+    let name = format!("{part:?}").to_lowercase();
     println!("\n== {name}");
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}")?;
     let lab = Lab {
@@ -163,7 +165,8 @@ fn reproduce(part: Part, args: &Args) -> Result {
 }
 
 fn main() -> ExitCode {
-    let (args, clock) = (Args::parse(), Instant::now());
+    let args = Args::parse();
+    let clock = Instant::now();
     let parts = if args.parts.is_empty() {
         Part::value_variants()
     } else {

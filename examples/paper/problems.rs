@@ -51,8 +51,10 @@ impl<S: Energy> Problem<S> {
             Measure::FinalAbsolute => (1, self.steps(h)),
         };
         let error = |Orbit { system, q, p }: &Orbit<S>| {
-            let (mut q, mut p) = (q.clone(), p.clone());
-            let (initial, mut worst) = (system.energy(&q, &p), 0.0_f64);
+            let mut q = q.clone();
+            let mut p = p.clone();
+            let initial = system.energy(&q, &p);
+            let mut worst = 0.0_f64;
             for _ in 0..looks {
                 method(system, &mut q, &mut p, h, between);
                 let difference = system.energy(&q, &p) - initial;
@@ -77,8 +79,10 @@ pub fn start(alpha: f64) -> Start {
 }
 
 pub fn henon_heiles(alpha: f64) -> Problem<HenonHeiles> {
-    let (system, (q, p)) = (HenonHeiles, start(alpha));
-    let (q, p) = (q.to_vec(), p.to_vec());
+    let system = HenonHeiles;
+    let (q, p) = start(alpha);
+    let q = q.to_vec();
+    let p = p.to_vec();
     Problem {
         name: "Hénon–Heiles".to_owned(),
         orbits: vec![Orbit { system, q, p }],

@@ -24,7 +24,8 @@ fn points(x: &str, experiments: &[Experiment], pick: fn(&Series) -> Vec<Point>) 
     let mut csv = format!("problem,method,order,stages,{x},h,energy_error,seconds\n");
     for experiment in experiments {
         for series in &experiment.series {
-            let (problem, method) = (&experiment.name, series.method);
+            let problem = &experiment.name;
+            let method = series.method;
             for Point {
                 x,
                 h,

@@ -75,18 +75,20 @@ impl Counts {
 
 /// Tables 3 and 4: the ℓ₁ norms of the paper's methods, and of those found since.
 pub fn norms() -> Result<(String, Panel), Error> {
-    let (mut csv, mut curves) = (String::from("method,class,order,stages,l1\n"), Vec::new());
+    let mut csv = String::from("method,class,order,stages,l1\n");
+    let mut curves = Vec::new();
     let labels = methods::all().into_iter().map(|method| method.label);
     for label in labels.filter(|label| label.origin != Origin::Earlier) {
         let l1 = catalogue::find(label.name)?.l1();
-        let (name, class, order, stages) = (label.name, label.class, label.order, label.stages);
+        let name = label.name;
+        let class = label.class;
+        let order = label.order;
+        let stages = label.stages;
         csv += &format!("{name},{class},{order},{stages},{l1:.5}\n");
         curves.push(curve(&label, vec![(stages as f64, l1)]));
     }
-    let (x, y) = (
-        Axis::linear("stages", 5.0..65.0),
-        Axis::log("ℓ₁", 1.0..20.0),
-    );
+    let x = Axis::linear("stages", 5.0..65.0);
+    let y = Axis::log("ℓ₁", 1.0..20.0);
     Ok((
         csv,
         Panel::new("norm of the coefficients", x, y).curves(curves),

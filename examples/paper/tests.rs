@@ -44,7 +44,8 @@ fn assert_wins(experiment: &Experiment, claims: &[(&str, &str, f64)]) {
             series(experiment, method),
             series(experiment, rival),
         );
-        let (mean, what) = (ratios.geometric_mean(), format!("{method} against {rival}"));
+        let mean = ratios.geometric_mean();
+        let what = format!("{method} against {rival}");
         assert!(ratios.finite().count() >= 3, "{what}: too few points");
         assert!(mean > factor, "{what}: {mean}");
         assert!(ratios.losses().is_empty(), "{what}: {:?}", ratios.losses());
@@ -195,11 +196,10 @@ fn random_potentials_escape_unless_scaled() {
 
 #[test]
 fn the_tables_match_the_reference() {
-    let (commutators, stages) = (Counts::table1(), Counts::table2());
-    let (first_nine, first_five) = (
-        |f| commutators.row(f)[..9].to_vec(),
-        |f| stages.row(f)[..5].to_vec(),
-    );
+    let commutators = Counts::table1();
+    let stages = Counts::table2();
+    let first_nine = |f| commutators.row(f)[..9].to_vec();
+    let first_five = |f| stages.row(f)[..5].to_vec();
     assert_eq!(first_nine(Family::Composition), [1, 0, 1, 1, 2, 2, 4, 5, 8]);
     assert_eq!(first_nine(Family::General), [2, 1, 2, 3, 6, 9, 18, 30, 56]);
     assert_eq!(first_five(Family::Composition), [1, 3, 7, 15, 31]);

@@ -26,7 +26,8 @@ impl Axis {
     /// Where `value` lies, from 0 at the start to 1 at the end.
     pub fn fraction(&self, value: f64) -> f64 {
         let scaled = |value: f64| if self.log { value.ln() } else { value };
-        let (start, end) = (scaled(self.range.start), scaled(self.range.end));
+        let start = scaled(self.range.start);
+        let end = scaled(self.range.end);
         (scaled(value) - start) / (end - start)
     }
 

@@ -115,7 +115,8 @@ impl Panel {
                 2
             };
             let line = curve.colour.stroke_width(width);
-            let (style, fill) = (curve.style, curve.colour.filled());
+            let style = curve.style;
+            let fill = curve.colour.filled();
             let hidden = |&(x, y): &(f64, f64)| !(self.x.shows(x) && self.y.shows(y));
             let runs = || curve.points.split(hidden).filter(|run| !run.is_empty());
             chart

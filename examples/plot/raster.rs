@@ -16,7 +16,8 @@ pub struct Raster {
 pub fn gradient(stops: &[RGBColor], shades: usize) -> Vec<RGBColor> {
     let shade = |index: usize| {
         let position = (index * (stops.len() - 1)) as f64 / (shades - 1) as f64;
-        let (from, to) = (stops[position as usize], stops[position.ceil() as usize]);
+        let from = stops[position as usize];
+        let to = stops[position.ceil() as usize];
         let mix = |from: u8, to: u8| {
             (f64::from(from) + position.fract() * (f64::from(to) - f64::from(from))) as u8
         };
@@ -55,7 +56,8 @@ impl Raster {
     pub fn dot(&mut self, axes: [&Axis; 2], point: [f64; 2], colour: usize) {
         let [x, y] = [0, 1].map(|i| axes[i].fraction(point[i]));
         if (0.0..1.0).contains(&x) && (0.0..1.0).contains(&y) {
-            let (column, row) = (x * self.width as f64, y * self.height as f64);
+            let column = x * self.width as f64;
+            let row = y * self.height as f64;
             self.set(column as usize, row as usize, colour);
         }
     }

@@ -15,8 +15,11 @@ impl Method {
 }
 
 pub(crate) fn explain(method: &Method, residuals: &Residuals) -> String {
-    let (name, order, class) = (method.name(), method.order(), method.class());
-    let (largest, tolerance) = (residuals.largest(order), method.tolerance());
+    let name = method.name();
+    let order = method.order();
+    let class = method.class();
+    let largest = residuals.largest(order);
+    let tolerance = method.tolerance();
     let places = method.longest_places();
     let rounding_explains_it = places >= 4 && digits_met(largest) + 1 >= places;
     if method.rounded_places().is_none() && rounding_explains_it {
@@ -37,7 +40,9 @@ pub(crate) fn explain(method: &Method, residuals: &Residuals) -> String {
 }
 
 fn likely_fix(method: &Method, largest: f64, reached: u32) -> String {
-    let (first, order, class) = (method.shape.first(), method.order(), method.class());
+    let first = method.shape.first();
+    let order = method.order();
+    let class = method.class();
     let form = method.listing.form;
     let holds =
         |first, class| residuals(method, first, class, order).largest(order) <= method.tolerance();

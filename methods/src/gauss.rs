@@ -21,7 +21,8 @@ pub struct Gauss {
 
 /// The shifted Legendre polynomial of this degree at `x`, and its slope.
 fn legendre(degree: i32, x: &Fixed) -> [Fixed; 2] {
-    let (whole, mut coefficient) = (Fixed::whole, Fixed::whole(1));
+    let whole = Fixed::whole;
+    let mut coefficient = whole(1);
     let coefficients = (0..=degree).map(|k| {
         let next = coefficient
             .times(&whole((k - degree) * (degree + k + 1)))
@@ -74,7 +75,8 @@ impl Gauss {
             })
         };
         let weight = |x: &Fixed| {
-            let ([_, slope], one) = (legendre(stages, x), Fixed::whole(1));
+            let [_, slope] = legendre(stages, x);
+            let one = Fixed::whole(1);
             one.divided_by(&x.times(&one.minus(x)).times(&power(&slope, 2)))
         };
         let nodes: Vec<Fixed> = (0..stages).map(node).collect();
@@ -157,16 +159,16 @@ impl Gauss {
     /// The largest residual of Butcher's conditions B(2s), C(s) and D(s), which give order 2s, and of
     /// those that make the method symplectic.
     pub fn residual(&self) -> f64 {
-        let (
-            Self {
-                nodes: c,
-                weights: b,
-                butcher: a,
-                ..
-            },
-            stages,
-        ) = (self, 0..self.stages());
-        let (one, couplings, mut residuals) = (Fixed::whole(1), self.couplings(), Vec::new());
+        let Self {
+            nodes: c,
+            weights: b,
+            butcher: a,
+            ..
+        } = self;
+        let stages = 0..self.stages();
+        let one = Fixed::whole(1);
+        let couplings = self.couplings();
+        let mut residuals = Vec::new();
         for k in 1..=self.header.order.cast_signed() {
             let lower: Vec<Fixed> = c.iter().map(|c| power(c, k - 1)).collect();
             let moment = |factor: &dyn Fn(usize) -> Fixed| {
@@ -221,7 +223,8 @@ mod tests {
 
     #[test]
     fn two_stages_give_the_tableau_of_hammer_and_hollingsworth() {
-        let (method, root) = (gauss(4), 3_f64.sqrt() / 6.0);
+        let method = gauss(4);
+        let root = 3_f64.sqrt() / 6.0;
         let found = method
             .nodes
             .iter()

@@ -7,12 +7,14 @@ const SPACING: f64 = 1e-3;
 impl Method {
     /// The smallest product of step and frequency at which a harmonic oscillator grows.
     pub fn stability_limit(&self) -> f64 {
-        let (first, flows) = (self.shape().first(), self.rounded_flows());
+        let first = self.shape().first();
+        let flows = self.rounded_flows();
         let size = |h: f64| half_trace(first, &flows, h).abs();
         let grows = |size: f64| size > 1.0 + 1e-13;
         // No consistent method is stable beyond twice its stages.
         let samples = (2.0 * self.stages() as f64 / SPACING) as u32 + 1;
-        let (mut before, mut here) = (1.0, size(SPACING));
+        let mut before = 1.0;
+        let mut here = size(SPACING);
         for h in (1..=samples).map(|sample| f64::from(sample) * SPACING) {
             let after = size(h + SPACING);
             // Accurate methods have bands of growth, near multiples of pi, narrower than the spacing.
@@ -33,7 +35,9 @@ impl Method {
 
 /// Half the trace of one step's matrix for q'' = -q. The step is stable while it is within ±1.
 fn half_trace(first: Flow, flows: &[f64], h: f64) -> f64 {
-    let (mut q, mut p, mut drifts) = ((1.0, 0.0), (0.0, 1.0), first == Flow::Drift);
+    let mut q = (1.0, 0.0);
+    let mut p = (0.0, 1.0);
+    let mut drifts = first == Flow::Drift;
     for coefficient in flows {
         let duration = coefficient * h;
         if drifts {

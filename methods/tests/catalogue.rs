@@ -157,10 +157,8 @@ fn printed_tables_pass_and_refining_barely_moved_them() {
     let printed = printed();
     for table in &printed {
         let digits = table.verify().unwrap().digits();
-        let (before, after) = (
-            table.parameters(),
-            catalogue::find(table.name()).unwrap().parameters(),
-        );
+        let before = table.parameters();
+        let after = catalogue::find(table.name()).unwrap().parameters();
         let moves = listed(table).map(|i| after[i].minus(&before[i]).to_f64().abs());
         // The paper's distances were computed independently, to one significant digit.
         let distance: f64 = format!("{:.0e}", moves.fold(0.0, f64::max))

@@ -6,7 +6,8 @@ use splitgen_methods::Method;
 fn read(before: &str, text: &[u8], after: &str) -> Result<Method, String> {
     let head = "name = 'M'\r\nkind = 'SS'\rorder = 2\nclass = 'rkn'\n";
     let tail = "\nweights = [1]\n";
-    let (before, after) = (head.to_owned() + before, after.to_owned() + tail);
+    let before = head.to_owned() + before;
+    let after = after.to_owned() + tail;
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, [before.as_bytes(), text, after.as_bytes()].concat()).unwrap();
     Method::read(file.path()).map_err(|error| error.to_string())

@@ -19,7 +19,8 @@ fn read(bytes: &[u8]) -> Result<Method, Error> {
 
 #[track_caller]
 fn assert_clean(method: Result<Method, Error>) {
-    let (method, clean) = (method.unwrap(), parse(CLEAN).unwrap());
+    let method = method.unwrap();
+    let clean = parse(CLEAN).unwrap();
     assert_eq!(
         (method.header(), method.flows()),
         (clean.header(), clean.flows())

@@ -70,7 +70,8 @@ fn small_padded_tables_parse_or_are_refused() {
                 .collect();
             format!("{key} = [{}]\n", chosen.join(", "))
         };
-        let (two, one) = (list("a") + &list("b"), list("weights"));
+        let two = list("a") + &list("b");
+        let one = list("weights");
         let kind = random
             .choice(["ABA", "BAB", "AB", "BA", "SS", "adjoint"])
             .unwrap();

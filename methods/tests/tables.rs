@@ -110,7 +110,8 @@ fn a_padded_catalogue_file_is_the_same_method() {
     for method in catalogue::all() {
         for _ in 0..4 {
             let mut lists = lists(&method);
-            let (front, size) = (rng.usize(..3), lists[0].1.len() + rng.usize(..4));
+            let front = rng.usize(..3);
+            let size = lists[0].1.len() + rng.usize(..4);
             let fixed_size = rng.bool();
             for (_, entries) in &mut lists {
                 let size = size + if fixed_size { 0 } else { rng.usize(..3) };
@@ -129,7 +130,8 @@ fn zeros_anywhere_among_the_flows_change_nothing() {
     let mut rng = Rng::with_seed(2);
     for method in catalogue::all() {
         for round in 0..6 {
-            let (mut first, flows) = (method.shape().first(), method.flows());
+            let mut first = method.shape().first();
+            let flows = method.flows();
             let mut values: Vec<BigRational> = flows.into_iter().map(|flow| flow.1).collect();
             let mirrored = method.is_symmetric() && round % 3 > 0;
             if mirrored && round % 3 == 1 {
@@ -274,7 +276,8 @@ fn weights_of_a_map_and_its_adjoint_give_every_symmetric_method() {
             half.insert(0, "0".to_owned());
         }
         let check = |list: &[String]| assert_is(&like(method, "adjoint", &weights(list)), method);
-        let (mut all, centre) = (whole(&half, 0), half.len() - 1);
+        let mut all = whole(&half, 0);
+        let centre = half.len() - 1;
         check(&half);
         check(&all);
         check(&[&all[..], &["0".to_owned()]].concat());

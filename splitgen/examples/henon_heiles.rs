@@ -20,7 +20,9 @@ const ORBITS: usize = 10_000;
 
 fn main() -> Result<(), Error> {
     let system = HenonHeiles { lambda: 1.0 };
-    let (q, p, h) = ([0.25, 0.0], [0.0, 0.125], END / STEPS as f64);
+    let q = [0.25, 0.0];
+    let p = [0.0, 0.125];
+    let h = END / STEPS as f64;
     let stages = (STEPS * CA12::STAGES) as f64;
     println!("{} (order {}), h = {h}, t = {END}", CA12::NAME, CA12::ORDER);
     println!("instruction set: {}", InstructionSet::current());

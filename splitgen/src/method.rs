@@ -70,7 +70,8 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
 /// struct Well;
 ///
 /// fn position<M: Integrates<Well>>(_: M) -> f64 {
-///     let (mut q, mut p) = ([1.0], [0.0]);
+///     let mut q = [1.0];
+///     let mut p = [0.0];
 ///     M::steps(&Well, &mut q, &mut p, 0.1, 100);
 ///     q[0]
 /// }

@@ -19,7 +19,8 @@ pub fn solve<const N: usize>(
     for _ in 0..PIECES {
         let mut table = SUBSTEPS.map(|substeps| {
             let h = duration / (PIECES * substeps).into();
-            let (mut before, mut now) = (y, moved(y, y, h));
+            let mut before = y;
+            let mut now = moved(y, y, h);
             for _ in 1..substeps {
                 (before, now) = (now, moved(before, now, h + h));
             }

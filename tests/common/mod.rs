@@ -41,7 +41,8 @@ pub fn henon_heiles_force(_time: f64, q: &[f64], force: &mut [f64]) {
 }
 
 pub fn henon_heiles_energy(q: &[f64], p: &[f64]) -> f64 {
-    let (x, y) = (q[0], q[1]);
+    let x = q[0];
+    let y = q[1];
     (p[0] * p[0] + p[1] * p[1] + x * x + y * y) / 2.0 + x * x * y - y * y * y / 3.0
 }
 
@@ -58,7 +59,8 @@ pub struct Driven {
 }
 
 pub fn driven_force(t: f64, q: &[f64], force: &mut [f64]) {
-    let (x, y) = (q[0], q[1]);
+    let x = q[0];
+    let y = q[1];
     force[0] = -x - 2.0 * x * y * y - t * y / 5.0 + t * t / 7.0;
     force[1] = -y - 2.0 * x * x * y - t * x / 5.0;
 }
@@ -144,7 +146,8 @@ pub fn distance<T: Real>(left: &[T], right: &[T]) -> f64 {
 
 #[track_caller]
 pub fn assert_close<T: Real>(found: &[T], expected: &[T], tolerance: f64) {
-    let (distance, shown) = (distance(found, expected), found.len().min(8));
+    let distance = distance(found, expected);
+    let shown = found.len().min(8);
     assert!(
         distance <= tolerance,
         "off by {distance:e}, more than {tolerance:e}:\n{:?}\n{:?}",

@@ -40,7 +40,9 @@ impl Plain {
         h: f64,
         steps: usize,
     ) -> Vec<f64> {
-        let (mut q, mut p, mut forces) = (q.to_vec(), p.to_vec(), vec![0.0; q.len()]);
+        let mut q = q.to_vec();
+        let mut p = p.to_vec();
+        let mut forces = vec![0.0; q.len()];
         let masses: Vec<f64> = self.masses.iter().copied().cycle().take(q.len()).collect();
         for step in 0..steps {
             let mut time = self.start + step as f64 * h;

@@ -103,9 +103,11 @@ fn version_1_files_still_open() {
         1e-14,
     );
 
-    let (q, p) = (vec![0.5, 0.0, -0.25], vec![0.0; 3]);
+    let q = vec![0.5, 0.0, -0.25];
+    let p = vec![0.0; 3];
     let chain = || Integrator::new(NB6, Fput { beta: 1.0 }, &q, &p, 0.125).unwrap();
-    let (mut restored, mut unbroken) = (chain(), chain());
+    let mut restored = chain();
+    let mut unbroken = chain();
     restored
         .restore(fixtures.join("version-1-lattice.checkpoint"))
         .unwrap();
@@ -277,9 +279,11 @@ fn numbers_are_stored_in_their_own_width() {
 #[test]
 fn a_large_state_costs_twice_its_size_on_disk_and_little_memory() {
     let sites = env::var("SITES").map_or(100_003, |sites| sites.parse().unwrap());
-    let (mut run, mut resumed) = (chain(sites), chain(sites));
+    let mut run = chain(sites);
+    let mut resumed = chain(sites);
     run.advance(1).unwrap();
-    let ((_folder, path), state) = (scratch(), 16 * sites as u64);
+    let (_folder, path) = scratch();
+    let state = 16 * sites as u64;
     let check = |what: &str, work: &mut dyn FnMut() -> Result<(), Error>| {
         let clock = Instant::now();
         let extra = allocation_counter::measure(|| work().unwrap()).bytes_max;

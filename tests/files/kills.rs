@@ -15,7 +15,8 @@ const ROWS_PER_CHECKPOINT: u64 = 1700;
 
 /// A job as the manual writes it. It reports on reaching `mark`, and goes on a little until killed.
 fn job(format: Format, path: &Path, in_place: bool, mark: u64) -> Result<(), Error> {
-    let (mut run, checkpoint) = (start(NB6, CHAOTIC, 0.1), path.with_file_name("checkpoint"));
+    let mut run = start(NB6, CHAOTIC, 0.1);
+    let checkpoint = path.with_file_name("checkpoint");
     if checkpoint.exists() {
         run.restore(&checkpoint)?;
     }
@@ -67,7 +68,8 @@ fn a_job_killed_again_and_again_writes_the_file_of_an_unbroken_one() {
     if let Some(path) = as_child() {
         let setting = |name| env::var(name).unwrap();
         let format = if setting("FORMAT") == "csv" { CSV } else { NPY };
-        let (in_place, mark) = (setting("IN_PLACE") == "true", setting("MARK"));
+        let in_place = setting("IN_PLACE") == "true";
+        let mark = setting("MARK");
         return job(format, &path, in_place, mark.parse().unwrap()).unwrap();
     }
     let mut run = start(NB6, CHAOTIC, 0.1);
@@ -75,7 +77,8 @@ fn a_job_killed_again_and_again_writes_the_file_of_an_unbroken_one() {
     rows.extend(run.every(1).take(ROWS as usize).map(Result::unwrap));
     let mut random = fastrand::Rng::with_seed(7);
     for (format, begin_in_place) in [(CSV, true), (CSV, false), (NPY, true), (NPY, false)] {
-        let ((_folder, path), whole) = (scratch(), format.bytes(&rows));
+        let (_folder, path) = scratch();
+        let whole = format.bytes(&rows);
         let first = if begin_in_place { 500 } else { 2000 };
         let mut marks: Vec<u64> = (0..6).map(|_| random.u64(first..ROWS - 1000)).collect();
         // Once before any checkpoint if in place, and once as a checkpoint is about to be written.

@@ -107,7 +107,8 @@ fn a_missing_folder_is_reported() {
 #[test]
 fn two_writers_of_one_name_do_not_mix() {
     let (_folder, path) = scratch();
-    let (first, second) = ((CSV.create)(&path), (CSV.create)(&path));
+    let first = (CSV.create)(&path);
+    let second = (CSV.create)(&path);
     assert_eq!(parts_of(&path).len(), 2);
     write_all(second, 900).unwrap();
     write_all(first, 300).unwrap();
@@ -197,7 +198,8 @@ mod full_disk {
     fn a_checkpoint_never_gets_ahead_of_the_rows() {
         let rows = samples(35);
         if let Some(path) = as_child() {
-            let (mut run, checkpoint) = (start(NB6, PAPER, 0.1), path.with_file_name("checkpoint"));
+            let mut run = start(NB6, PAPER, 0.1);
+            let checkpoint = path.with_file_name("checkpoint");
             let mut file = TrajectoryWriter::csv(&path).unwrap();
             for batch in [&rows[..3], &rows[3..]] {
                 batch.iter().for_each(|row| file.write(row).unwrap());

@@ -28,7 +28,8 @@ fn assert_resumed(earlier: Samples, time: f64, later: Samples, expected: Samples
         let (folder, path) = scratch();
         fs::write(&path, format.bytes(earlier)).unwrap();
         write((format.resume)(&path, time), later).unwrap();
-        let (found, expected) = (fs::read(&path).unwrap(), format.bytes(expected));
+        let found = fs::read(&path).unwrap();
+        let expected = format.bytes(expected);
         assert!(found == expected, "at {time}: {}", found.escape_ascii());
         assert_eq!(files_in(folder.path()), 1);
     }
@@ -108,7 +109,8 @@ fn the_sample_at_the_restart_is_not_doubled() {
     assert_times(&[1.0], 1.0, &[1.0, 1.0], &[1.0, 1.0]);
 
     // Another state at that time is a new start if it is alone, and otherwise a jump.
-    let (rows, other) = (at(&[-1.0, 0.0]), [start(NB6, PAPER, 0.1).sample()]);
+    let rows = at(&[-1.0, 0.0]);
+    let other = [start(NB6, PAPER, 0.1).sample()];
     assert_resumed(&rows[1..], 0.0, &other, &other);
     assert_resumed(&rows, 0.0, &other, &[&rows[..], &other].concat());
 
@@ -217,7 +219,8 @@ fn what_is_not_one_trajectory_is_left_alone() {
 fn a_sample_must_have_the_size_of_the_rows_kept() {
     for format in [CSV, NPY] {
         let (_folder, path) = scratch();
-        let (rows, longer) = (at(&[-2.0, -1.0]), chain(3).sample());
+        let rows = at(&[-2.0, -1.0]);
+        let longer = chain(3).sample();
         fs::write(&path, format.bytes(&rows)).unwrap();
         let mut file = (format.resume)(&path, -1.0).unwrap();
         assert_error!(file.write(&longer), Error::Length { .. });
@@ -261,7 +264,8 @@ fn leave_part(path: &Path, contents: &[u8], hours: u64) -> PathBuf {
             .map(|entry| entry.unwrap().path())
             .collect::<Vec<_>>()
     };
-    let (before, writer) = (list(), (CSV.create)(path).unwrap());
+    let before = list();
+    let writer = (CSV.create)(path).unwrap();
     let part = list()
         .into_iter()
         .find(|new| !before.contains(new))
@@ -297,7 +301,8 @@ fn the_latest_part_with_rows_is_adopted_if_newer_than_the_target() {
 #[test]
 fn the_part_of_a_live_writer_is_not_adopted() {
     let (_folder, path) = scratch();
-    let (rows, mut live) = (samples(1000), (NPY.create)(&path).unwrap());
+    let rows = samples(1000);
+    let mut live = (NPY.create)(&path).unwrap();
     rows.iter().for_each(|row| live.write(row).unwrap());
     write((NPY.resume)(&path, 1e9), &[]).unwrap();
     assert_eq!(fs::read(&path).unwrap(), NPY.bytes(&[]));

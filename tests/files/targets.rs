@@ -37,7 +37,8 @@ fn make(program: &str, path: &Path, arguments: &[&str]) -> bool {
 fn links_and_permissions_survive() {
     for way in WAYS {
         let (folder, link) = scratch();
-        let (middle, target) = (folder.path().join("a/link"), folder.path().join("a/target"));
+        let middle = folder.path().join("a/link");
+        let target = folder.path().join("a/target");
         fs::create_dir(folder.path().join("a")).unwrap();
         symlink("a/link", &link).unwrap();
         symlink("target", &middle).unwrap();
@@ -177,7 +178,8 @@ fn redirected_standard_streams_keep_everything_in_order() {
     }
     let csv = CSV.bytes(&rows);
     let (first, second) = csv.split_at(CSV.bytes(&rows[..1]).len());
-    let (npy, checkpoint) = (NPY.bytes(&rows), plain(WAYS[4]));
+    let npy = NPY.bytes(&rows);
+    let checkpoint = plain(WAYS[4]);
     let expected = [
         b"before:",
         first,

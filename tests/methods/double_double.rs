@@ -48,7 +48,9 @@ fn arithmetic_is_good_to_two_units() {
             0 => random(&mut rng, 8),
             _ => -a * (DoubleDouble::ONE + random(&mut rng, 8) * 1e-16.into()),
         };
-        let (x, y, root) = (exact(a), exact(b), exact(a.abs().sqrt()));
+        let x = exact(a);
+        let y = exact(b);
+        let root = exact(a.abs().sqrt());
         for (name, found, expected) in [
             ("+", a + b, &x + &y),
             ("-", a - b, &x - &y),
@@ -104,7 +106,8 @@ fn anywhere(rng: &mut Rng) -> DoubleDouble {
 /// `found` is off by at most `relative`, and `units` of the smallest `f64`; or both overflow.
 #[track_caller]
 fn assert_near(found: DoubleDouble, expected: &BigRational, relative: f64, units: f64, what: &str) {
-    let (rounded, [hi, lo]) = (expected.to_f64().unwrap(), found.parts());
+    let rounded = expected.to_f64().unwrap();
+    let [hi, lo] = found.parts();
     assert_eq!(hi + lo, hi, "{what}");
     if rounded.is_infinite() || hi.is_infinite() {
         return assert_eq!(found, rounded.into(), "{what}");
@@ -121,8 +124,10 @@ fn assert_near(found: DoubleDouble, expected: &BigRational, relative: f64, units
 fn arithmetic_holds_over_the_whole_range() {
     let mut rng = Rng::with_seed(4);
     for _ in 0..600 {
-        let (a, b) = (anywhere(&mut rng), anywhere(&mut rng));
-        let (x, y) = (exact(a), exact(b));
+        let a = anywhere(&mut rng);
+        let b = anywhere(&mut rng);
+        let x = exact(a);
+        let y = exact(b);
         for (name, found, expected, units) in [
             ("+", a + b, &x + &y, 0.0),
             ("-", a - b, &x - &y, 0.0),
@@ -179,7 +184,8 @@ fn special_values_behave_as_in_f64() {
     ];
     let values = || sizes.into_iter().flat_map(|x| [x, -x]).chain([f64::NAN]);
     for (x, y) in values().flat_map(|x| values().map(move |y| (x, y))) {
-        let (a, b) = (DoubleDouble::from(x), DoubleDouble::from(y));
+        let a = DoubleDouble::from(x);
+        let b = DoubleDouble::from(y);
         for (name, found, expected) in [
             ("+", a + b, x + y),
             ("-", a - b, x - y),

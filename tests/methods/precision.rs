@@ -24,7 +24,8 @@ fn ca22_converges_at_order_ten_down_to_1e_26() {
     ]
     .map(|text| text.parse().unwrap());
     let errors = [8, 16, 32, 64, 128].map(|per_unit| {
-        let (q, p) = (wide(PAPER.0), wide(PAPER.1));
+        let q = wide(PAPER.0);
+        let p = wide(PAPER.1);
         let mut run = Integrator::new(CA22, HENON_HEILES, q, p, ratio(1, per_unit)).unwrap();
         run.advance_to(1000.into()).unwrap();
         distance(&[*run.q(), *run.p()].concat(), &truth)

@@ -12,7 +12,8 @@ type Row = (usize, f64, [f64; 4]);
 
 fn check<M: Integrates<HenonHeiles>>(method: M, rows: [Row; 3]) {
     for (steps, energy_error, end) in rows {
-        let ((q, p), h) = (PAPER, 1000.0 / steps as f64);
+        let (q, p) = PAPER;
+        let h = 1000.0 / steps as f64;
         let mut run = Integrator::new(method, HENON_HEILES, q, p, h).unwrap();
         let stats = run.track_energy(1000.0, 1).unwrap();
         assert_eq!(stats.samples(), steps as u64);

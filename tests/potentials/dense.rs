@@ -56,7 +56,8 @@ fn unsymmetric_tensors_agree_with_their_sums() {
         let tensors = [1, 2, 3, 4].map(|rank| noise(rank.into(), dimension.pow(rank), 0.3));
         let terms = Terms::of_tensors(dimension, &tensors);
         let dense = Dense::new(dimension, tensors.each_ref().map(Vec::as_slice)).unwrap();
-        let (mut q, mut p) = (noise(5, dimension, 0.5), noise(6, dimension, 0.5));
+        let mut q = noise(5, dimension, 0.5);
+        let mut p = noise(6, dimension, 0.5);
         assert_close(&[dense.energy(&q, &p)], &[terms.energy(&q, &p)], 1e-14);
         let expected = Plain::new("QA19").run(|_, q, f| terms.force(q, f), (&q, &p), 0.1, 5);
         QA19::steps(&dense, &mut q, &mut p, 0.1, 5);
@@ -68,7 +69,8 @@ fn unsymmetric_tensors_agree_with_their_sums() {
 fn an_empty_tensor_stands_for_zeros() {
     let nu = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0 / 3.0];
     let dense = Dense::new(2, [&[], &[0.5, 0.0, 0.0, 0.5], &nu, &[]]).unwrap();
-    let (q, p) = ([0.3, -0.2], [0.1, 0.4]);
+    let q = [0.3, -0.2];
+    let p = [0.1, 0.4];
     assert_close(
         &[dense.energy(&q, &p)],
         &[henon_heiles_energy(&q, &p)],
@@ -150,7 +152,8 @@ fn a_hand_written_force_agrees_with_a_plain_loop() {
         Pendulums.force(q, force);
     };
     for len in [1, 2, 32, 33, 100] {
-        let (mut q, mut p) = (noise(1, len, 1.0), noise(2, len, 1.0));
+        let mut q = noise(1, len, 1.0);
+        let mut p = noise(2, len, 1.0);
         let expected =
             Plain::new("NB6")
                 .with_masses(&[1.0, 2.5, 0.5])

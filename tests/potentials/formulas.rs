@@ -215,7 +215,8 @@ fn sums_are_added_as_written() {
         a: f64,
         far: f64,
     }
-    let (a, far) = (0.1, 1e9);
+    let a = 0.1;
+    let far = 1e9;
     let q @ [x, y, z, w] = [1e8 + 0.125, 1e8, far + 0.5, far + 0.25];
     let [first, second, third] = [x - y - a, (z - w) - (y - x) + 0.3, w - far - a];
     let slopes = [
@@ -244,7 +245,8 @@ fn a_lattice_adds_as_written_and_keeps_its_momentum() {
     struct Beam {
         a: f64,
     }
-    let (mut q, mut p) = ([0.0, 0.125, 0.5].map(|u| u + 1e9), [0.0; 3]);
+    let mut q = [0.0, 0.125, 0.5].map(|u| u + 1e9);
+    let mut p = [0.0; 3];
     PositionVerlet::step(&Beam { a: 0.1 }, &mut q, &mut p, 1.0);
     assert_close(&p, &[0.025 - 0.25, 0.25 + 0.5, -0.275 - 0.25], 2e-16);
 }
@@ -261,7 +263,8 @@ fn powers_keep_the_range_of_their_brackets() {
         a: f64,
     }
     fn check<T: Real>() {
-        let (walls, q) = (Walls { l: 1e11, a: 1e11 }, [T::from_f64(1e11); 2]);
+        let walls = Walls { l: 1e11, a: 1e11 };
+        let q = [T::from_f64(1e11); 2];
         let found = [
             [walls.potential(&q).to_f64(); 2],
             walls.force(&q).map(|force| force.to_f64() * 1e11),

@@ -54,10 +54,8 @@ fn they_agree_with_mpmath() {
             .split(' ')
             .map(|word| word.parse().unwrap())
             .collect();
-        let (arguments, truth) = (
-            [numbers[0], numbers[1]],
-            DoubleDouble::from(numbers[2]) + numbers[3].into(),
-        );
+        let arguments = [numbers[0], numbers[1]];
+        let truth = DoubleDouble::from(numbers[2]) + numbers[3].into();
         assert!(
             ulps(evaluate(name, arguments), truth, DOUBLE) <= 2.0,
             "{line}"
@@ -160,7 +158,8 @@ fn arguments(
 #[test]
 fn they_are_within_two_ulp() {
     for (name, seed) in NAMES.iter().zip(1..) {
-        let (mut random, mut worst) = (fastrand::Rng::with_seed(seed), [0.0_f64; 2]);
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut worst = [0.0_f64; 2];
         for _ in 0..50_000 {
             let bits = random.u64(..);
             let double = [f64::from_bits(bits), 2.5].map(|any| argument(&mut random, any));

@@ -70,7 +70,8 @@ where
     S: PolyPotential<3> + Energy<T> + Autonomous,
     T: Real,
 {
-    let (q, p) = (q.map(T::from_f64), p.map(T::from_f64));
+    let q = q.map(T::from_f64);
+    let p = p.map(T::from_f64);
     let scalars = [system.potential(&q), system.energy(&q, &p)];
     let vectors = [system.force(&q), system.hessian_vector(&q, &p)].concat();
     scalars.into_iter().chain(vectors).map(Into::into).collect()
@@ -83,7 +84,8 @@ fn parameters(seed: u64) -> [f64; 3] {
 fn check_values<S: PolyPotential<3> + Energy<T> + Autonomous, T: Real>(seed: u64, system: &S) {
     println!("seed {seed}");
     for round in 0..4 {
-        let (q, p) = (point(8 * seed + round), point(8 * seed + round + 4));
+        let q = point(8 * seed + round);
+        let p = point(8 * seed + round + 4);
         let truth = Truth::new(seed, parameters(seed), q, p);
         assert_close(
             &derived(system, q, p),
@@ -110,7 +112,9 @@ fn check_steps<S: PolyPotential<3> + splitgen::System + Autonomous>(seed: u64, s
 where
     PositionVerlet: splitgen::Integrates<S>,
 {
-    let (mut q, mut p, h) = (point(seed + 500), point(seed + 600), 0.125);
+    let mut q = point(seed + 500);
+    let mut p = point(seed + 600);
+    let h = 0.125;
     let (expected, tolerance) = leapfrog(seed, q, p, h);
     let ensemble = Ensemble::new(PositionVerlet, h, 1).unwrap();
     let outcome = ensemble.run(system, [(q, p)]).next().unwrap().unwrap();

@@ -45,7 +45,8 @@ fn the_double_well_has_the_known_energy_errors() {
 
 #[test]
 fn samples_between_steps_leave_the_wave_function_alone() {
-    let (mut watched, mut unwatched) = (double_well(NB18, 0.1), double_well(NB18, 0.1));
+    let mut watched = double_well(NB18, 0.1);
+    let mut unwatched = double_well(NB18, 0.1);
     let samples: Vec<_> = watched
         .at_times([0.03, 0.27, 0.55, 1.0])
         .map(Result::unwrap)
@@ -61,7 +62,8 @@ fn samples_between_steps_leave_the_wave_function_alone() {
 /// The coherent state of an oscillator, released from rest at `from`: its log-magnitude and phase.
 fn coherent(x: f64, t: f64, [mass, frequency, from]: [f64; 3]) -> [f64; 2] {
     let (sin, cos) = (frequency * t).sin_cos();
-    let (centre, momentum) = (from * cos, -mass * frequency * from * sin);
+    let centre = from * cos;
+    let momentum = -mass * frequency * from * sin;
     let phase = momentum * (x - centre / 2.0) - frequency * t / 2.0;
     [-mass * frequency * (x - centre).powi(2) / 2.0, phase]
 }

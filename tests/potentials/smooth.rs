@@ -25,12 +25,13 @@ fn the_pendulum_has_the_period_of_the_elliptic_integral() {
 
 #[test]
 fn the_earth_follows_keplers_ellipse_in_si_units() {
-    let (gm, a, e, m) = (1.327e20_f64, 1.496e11_f64, 0.3_f64, 5.97e24);
+    let gm = 1.327e20_f64;
+    let a = 1.496e11_f64;
+    let e = 0.3_f64;
+    let m = 5.97e24;
     let motion = (gm / a.powi(3)).sqrt();
-    let (q, p) = (
-        [a * (1.0 - e), 0.0],
-        [0.0, m * a * motion * ((1.0 + e) / (1.0 - e)).sqrt()],
-    );
+    let q = [a * (1.0 - e), 0.0];
+    let p = [0.0, m * a * motion * ((1.0 + e) / (1.0 - e)).sqrt()];
     let anomaly = 8.0_f64;
     let time = (anomaly - e * anomaly.sin()) / motion;
     let expected = [anomaly.cos() - e, (1.0 - e * e).sqrt() * anomaly.sin()];
@@ -52,10 +53,13 @@ fn the_toda_chain_keeps_its_integrals() {
     struct Toda;
     // Hénon, Phys. Rev. B 9, 1921 (1974).
     let integrals = |q: &[f64], p: &[f64]| {
-        let (n, mut sums) = (q.len(), [0.0; 4]);
+        let n = q.len();
+        let mut sums = [0.0; 4];
         let bond = |i: usize| (q[i % n] - q[(i + 1) % n]).exp();
         for i in 0..n {
-            let (v, w, x) = (p[i], p[(i + 1) % n], bond(i));
+            let v = p[i];
+            let w = p[(i + 1) % n];
+            let x = bond(i);
             sums[0] += v;
             sums[1] += v * v / 2.0 + x;
             sums[2] += v.powi(3) / 3.0 + (v + w) * x;
@@ -64,7 +68,8 @@ fn the_toda_chain_keeps_its_integrals() {
         }
         sums
     };
-    let (q, p) = (noise(1, 37, 0.8), noise(2, 37, 0.8));
+    let q = noise(1, 37, 0.8);
+    let p = noise(2, 37, 0.8);
     let mut run = Integrator::new(NB18, Toda, q.clone(), p.clone(), 0.05).unwrap();
     run.advance(2000).unwrap();
     assert!(distance(run.q(), &q) > 0.5);
@@ -74,7 +79,8 @@ fn the_toda_chain_keeps_its_integrals() {
 
 #[test]
 fn the_sine_gordon_chain_converges_to_the_breather() {
-    let (frequency, width) = (0.6_f64, 0.8);
+    let frequency = 0.6_f64;
+    let width = 0.8;
     let breather = |x: f64, t: f64| {
         4.0 * (width / frequency * (frequency * t).cos() / (width * x).cosh()).atan()
     };
@@ -99,7 +105,9 @@ fn a_driven_quantum_oscillator_follows_the_classical_one() {
         f: f64,
         w: f64,
     }
-    let (f, w, t) = (0.4, 1.7, 5.03_f64);
+    let f = 0.4;
+    let w = 1.7;
+    let t = 5.03_f64;
     let system = Schrodinger::new(&Shaken { f, w }, [(-10.0..10.0, 96)]).unwrap();
     let (re, im) = system
         .wave_function(|[x]| ((-x * x / 2.0).exp(), 0.0))
@@ -108,10 +116,8 @@ fn a_driven_quantum_oscillator_follows_the_classical_one() {
     run.advance_to(t).unwrap();
 
     let size = f / (1.0 - w * w);
-    let (x0, p0) = (
-        size * ((w * t).cos() - t.cos()),
-        size * (t.sin() - w * (w * t).sin()),
-    );
+    let x0 = size * ((w * t).cos() - t.cos());
+    let p0 = size * (t.sin() - w * (w * t).sin());
     let found = Vec::from_iter(run.q().iter().zip(run.p()).map(|(re, im)| re.hypot(*im)));
     let exact = system
         .points()
@@ -164,7 +170,8 @@ fn a_bond_that_a_free_end_drops_is_not_evaluated() {
             force[i + 1] -= tension;
         }
     };
-    let (q, mut p) = (Vec::from_iter((0..13).map(f64::from)), noise(6, 13, 0.3));
+    let q = Vec::from_iter((0..13).map(f64::from));
+    let mut p = noise(6, 13, 0.3);
     let mut run = Integrator::new(NB6, Beads { k: k.clone() }, q.clone(), p.clone(), 0.1).unwrap();
     run.advance(30).unwrap();
     assert_close(
@@ -203,7 +210,8 @@ fn leaving_a_domain_ends_that_orbit_alone() {
     assert!((0.0..0.03).contains(&run.q()[0]));
 
     let ensemble = Ensemble::new(NB6, 0.01, 100).unwrap();
-    let (safe, doomed) = (([5.0], [0.0]), ([0.1], [-1.0]));
+    let safe = ([5.0], [0.0]);
+    let doomed = ([0.1], [-1.0]);
     let alone = ensemble.run(&Ledge, [safe]).next().unwrap().unwrap();
     assert_eq!(alone.fate(), Fate::Completed);
     let outcomes = Vec::from_iter(ensemble.run(&Ledge, [safe, doomed].repeat(70)).flatten());
@@ -250,11 +258,10 @@ fn random_formula(random: &mut fastrand::Rng, depth: u32, at: [f64; 3]) -> (Stri
         let name = random.usize(..5) % 3;
         return (["x", "y", "a"][name].into(), at[name]);
     }
-    let ((u, x), (w, y)) = (
-        random_formula(random, depth - 1, at),
-        random_formula(random, depth - 1, at),
-    );
-    let (positive, size) = (format!("(1.5 + ({w})^2)"), 1.5 + y * y);
+    let (u, x) = random_formula(random, depth - 1, at);
+    let (w, y) = random_formula(random, depth - 1, at);
+    let positive = format!("(1.5 + ({w})^2)");
+    let size = 1.5 + y * y;
     match random.u32(..16) {
         0 => (format!("{u} - 0.3*({w})"), x - 0.3 * y),
         1 => (format!("({u})*({w})"), x * y),
@@ -290,7 +297,8 @@ fn the_random_formulas_are_current() {
 
 /// In double-double a central difference has twenty digits.
 fn check_slopes<S: Potential<2> + splitgen::Autonomous>(seed: u64, system: &S) {
-    let (numbers, shift) = (noise(seed, 4, 0.9), DoubleDouble::from(2_f64.powi(-36)));
+    let numbers = noise(seed, 4, 0.9);
+    let shift = DoubleDouble::from(2_f64.powi(-36));
     let [q, v] = [0, 2].map(|first| [numbers[first], numbers[first + 1]].map(DoubleDouble::from));
     let value = system.potential(&q).to_f64();
     let tolerance = 1.0 + value.abs();

@@ -60,7 +60,8 @@ fn a_cubic_method_keeps_its_order_when_time_counts_towards_the_degree() {
 fn a_driven_closure_has_full_order() {
     // The drive is chosen so that (cos t, sin 2t) is a solution.
     let system = driven_fn(|t: f64, [x, y]| {
-        let (x0, y0) = (t.cos(), (2.0 * t).sin());
+        let x0 = t.cos();
+        let y0 = (2.0 * t).sin();
         [
             -x - x * y * y + x0 * y0 * y0,
             -4.0 * y - x * x * y + x0 * x0 * y0,

@@ -35,7 +35,8 @@ where
 {
     let origin = noise(1, 2 * len, 0.3);
     let unit = |column: usize| (0..2 * len).map(move |row| f64::from(row == column));
-    let (mut q, mut p) = (origin[..len].to_vec(), origin[len..].to_vec());
+    let mut q = origin[..len].to_vec();
+    let mut p = origin[len..].to_vec();
     for column in 0..2 * len {
         q.extend(unit(column).take(len));
         p.extend(unit(column).skip(len));
@@ -113,7 +114,8 @@ fn the_largest_exponent_is_the_rate_at_which_neighbours_part() {
     let plain = Plain::new("CA12");
     let step = |x: &[f64]| plain.run(henon_heiles_force, (&x[..2], &x[2..]), 0.25, 4);
     let mut orbit = orbit(CHAOTIC, Indicator::Lyapunov(1));
-    let (mut offset, mut growth) = (vec![0.5e-8; 4], 0.0);
+    let mut offset = vec![0.5e-8; 4];
+    let mut growth = 0.0;
     for _ in 0..20_000 {
         let here = [orbit.q(), orbit.p()].concat();
         let near: Vec<_> = here.iter().zip(&offset).map(|(x, dx)| x + dx).collect();
@@ -147,7 +149,8 @@ fn the_spectrum_comes_in_pairs_that_sum_to_zero() {
         2e-4,
     );
 
-    let (q, p) = (noise(1, 4, 2.0), noise(2, 4, 2.0));
+    let q = noise(1, 4, 2.0);
+    let p = noise(2, 4, 2.0);
     let mut chain = Chaos::new(
         NB6,
         Fput { beta: 1.0 },
@@ -247,7 +250,8 @@ fn impossible_indicators_and_escapes_are_errors() {
 /// The range is that of galpy's tests, after Benettin, Galgani and Strelcyn, Phys. Rev. A 14 (1976) 2338.
 #[test]
 fn the_largest_exponent_has_its_published_value() {
-    let (q, mut p) = ([0.0, -0.016], [0.0; 2]);
+    let q = [0.0, -0.016];
+    let mut p = [0.0; 2];
     splitgen::complete_to_energy(&HENON_HEILES, &q, &mut p, 0, 0.125).unwrap();
     let exponent = indicator_at((q, p), Indicator::Lyapunov(1), 100_000)[0];
     assert!((0.04..0.08).contains(&exponent), "{exponent}");
@@ -272,11 +276,10 @@ fn in_units<T: splitgen::Real>(
         w: f64,
         l: f64,
     }
-    let (trap, h) = (Trap { m, w, l }, T::from_f64(h / w));
-    let (q, p) = (
-        q.map(|q| T::from_f64(q * l)),
-        p.map(|p| T::from_f64(p * m * w * l)),
-    );
+    let trap = Trap { m, w, l };
+    let h = T::from_f64(h / w);
+    let q = q.map(|q| T::from_f64(q * l));
+    let p = p.map(|p| T::from_f64(p * m * w * l));
     let mut one = Chaos::new(CA12, trap, &q, &p, h, indicator).unwrap();
     one.advance(steps).unwrap();
     let many = Ensemble::new(CA12, h, steps)
@@ -373,7 +376,8 @@ fn sali_stops_an_orbit_once_it_is_decided() {
         .unwrap();
     let starts = [CHAOTIC, REGULAR, CHAOTIC].repeat(50);
     for (outcome, start) in many.run(&HENON_HEILES, starts.clone()).zip(starts) {
-        let (outcome, mut one) = (outcome.unwrap(), orbit(start, Indicator::Sali));
+        let outcome = outcome.unwrap();
+        let mut one = orbit(start, Indicator::Sali);
         assert_eq!(one.advance_until_below(1e-5, 4000), Ok(start == CHAOTIC));
         assert_eq!(
             (outcome.fate() == splitgen::Fate::Chaotic, outcome.time()),

@@ -14,10 +14,8 @@ fn run(h: f64) -> Run {
 
 #[test]
 fn it_has_order_16_with_masses_and_time() {
-    let (c, start) = (
-        DoubleDouble::from,
-        [0.5, -0.25, 0.125, 0.5, 0.0].map(DoubleDouble::from),
-    );
+    let c = DoubleDouble::from;
+    let start = [0.5, -0.25, 0.125, 0.5, 0.0].map(DoubleDouble::from);
     let slope = |[x, y, px, py, t]: [DoubleDouble; 5]| {
         let fx = -x - c(2.0) * x * y * y - t * y / c(5.0) + t * t / c(7.0);
         [
@@ -30,7 +28,8 @@ fn it_has_order_16_with_masses_and_time() {
     };
     let truth = extrapolation::solve(slope, start, c(2.0));
     let [coarse, fine] = [5, 10].map(|per_unit| {
-        let (q, p) = ([start[0], start[1]], [start[2], start[3]]);
+        let q = [start[0], start[1]];
+        let p = [start[2], start[3]];
         let mut run =
             Integrator::new(Gauss16, Driven { m: 0.5 }, q, p, ratio(1, per_unit)).unwrap();
         run.advance_to(c(2.0)).unwrap();
@@ -58,7 +57,9 @@ fn looking_and_resuming_leave_the_bits_alone() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run.checkpoint");
     for start in [|| run(0.6), || run(0.6).compensated()] as [fn() -> Run; 2] {
-        let (mut bare, mut watched, mut resumed) = (start(), start(), start());
+        let mut bare = start();
+        let mut watched = start();
+        let mut resumed = start();
         bare.advance(1000).unwrap();
 
         watched.save(&path).unwrap();
@@ -82,7 +83,9 @@ fn looking_and_resuming_leave_the_bits_alone() {
         resumed.advance(500).unwrap();
         assert_eq!(resumed.sample(), bare.sample());
     }
-    let (mut q, mut p, mut driven) = (CHAOTIC.0, CHAOTIC.1, run(0.6));
+    let mut q = CHAOTIC.0;
+    let mut p = CHAOTIC.1;
+    let mut driven = run(0.6);
     Gauss16::steps(&HENON_HEILES, &mut q, &mut p, 0.6, 1000);
     driven.advance(1000).unwrap();
     assert_eq!((&q, &p), (driven.q(), driven.p()));
@@ -90,7 +93,8 @@ fn looking_and_resuming_leave_the_bits_alone() {
 
 #[test]
 fn its_checkpoint_still_opens() {
-    let (mut resumed, mut whole) = (run(1.0), run(0.6));
+    let mut resumed = run(1.0);
+    let mut whole = run(0.6);
     resumed
         .restore("tests/fixtures/version-2-collocation.checkpoint")
         .unwrap();
@@ -124,7 +128,9 @@ fn samples_and_crossings_agree_with_a_naive_splitting() {
 
 #[test]
 fn deviation_vectors_follow_the_true_linearisation() {
-    let (q, p, indicator) = (&CHAOTIC.0, &CHAOTIC.1, Indicator::Lyapunov(4));
+    let q = &CHAOTIC.0;
+    let p = &CHAOTIC.1;
+    let indicator = Indicator::Lyapunov(4);
     let mut ours = Chaos::new(Gauss16, HENON_HEILES, q, p, 0.5, indicator).unwrap();
     let mut split = Chaos::new(NB18, HENON_HEILES, q, p, 0.05, indicator).unwrap();
     let mut alone = run(0.5);
@@ -139,7 +145,8 @@ fn deviation_vectors_follow_the_true_linearisation() {
     assert_eq!(ours.q(), alone.q());
 
     // Even a step with a large error keeps area.
-    let (mut q, mut p) = ([2.0_f64, 1.0, 0.0], [0.0, 0.0, 1.0]);
+    let mut q = [2.0_f64, 1.0, 0.0];
+    let mut p = [0.0, 0.0, 1.0];
     Gauss16::steps(&Tangent::new(Pendulum, 2), &mut q, &mut p, 4.0, 3);
     assert_close(&[q[1] * p[2] - q[2] * p[1]], &[1.0], 1e-13);
     assert!((Pendulum.energy(&q[..1], &p[..1]) + 2_f64.cos()).abs() > 1e-9);

@@ -42,7 +42,8 @@ fn end(outcome: &Outcome<f64, 2>) -> Vec<f64> {
 
 #[test]
 fn orbits_agree_with_a_plain_loop() {
-    let (starts, plain) = (bound_starts(101), Plain::new("NB6"));
+    let starts = bound_starts(101);
+    let plain = Plain::new("NB6");
     for (h, steps) in [(0.1, 0), (0.1, 1), (-0.1, 6), (0.25, 41)] {
         for (outcome, (q, p)) in outcomes(&ensemble(h, steps), &starts).iter().zip(&starts) {
             assert_eq!(
@@ -90,7 +91,8 @@ fn other_scalars_agree_with_one_orbit() {
 
 #[test]
 fn bits_do_not_depend_on_the_lane_or_the_size() {
-    let (starts, ensemble) = (bound_starts(10_000), ensemble(0.25, 30).track_energy());
+    let starts = bound_starts(10_000);
+    let ensemble = ensemble(0.25, 30).track_energy();
     let all = outcomes(&ensemble, &starts);
     for size in (0..70).chain([97, 4097]) {
         let part = size..2 * size;
@@ -100,7 +102,8 @@ fn bits_do_not_depend_on_the_lane_or_the_size() {
 
 #[test]
 fn bits_do_not_depend_on_the_number_of_threads() {
-    let (starts, ensemble) = (bound_starts(9000), ensemble(0.25, 30).show_progress());
+    let starts = bound_starts(9000);
+    let ensemble = ensemble(0.25, 30).show_progress();
     let [one, two, five] = [1, 2, 5].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
@@ -113,7 +116,8 @@ fn bits_do_not_depend_on_the_number_of_threads() {
 
 #[test]
 fn bits_do_not_depend_on_what_is_watched() {
-    let (starts, bare) = (bound_starts(50), ensemble(0.25, 123));
+    let starts = bound_starts(50);
+    let bare = ensemble(0.25, 123);
     let watched = bare
         .clone()
         .track_energy()
@@ -179,14 +183,16 @@ fn a_bad_orbit_is_an_error_of_its_own() {
 
 #[test]
 fn an_escape_is_reported_and_does_not_harm_its_neighbours() {
-    let (bound, unbound) = (bound_starts(100), unbound_starts(100));
+    let bound = bound_starts(100);
+    let unbound = unbound_starts(100);
     let mixed: Vec<_> = bound
         .iter()
         .zip(&unbound)
         .flat_map(|(&a, &b)| [a, b])
         .collect();
     for ensemble in [ensemble(0.1, 150), ensemble(0.1, 150).track_energy()] {
-        let (alone, mixed) = (outcomes(&ensemble, &bound), outcomes(&ensemble, &mixed));
+        let alone = outcomes(&ensemble, &bound);
+        let mixed = outcomes(&ensemble, &mixed);
         let mut escapes = 0;
         for ((pair, alone), &orbit) in mixed.chunks(2).zip(alone).zip(&unbound) {
             assert_eq!(pair[0], alone);

@@ -158,7 +158,8 @@ fn an_escape_gives_the_time_and_keeps_the_last_finite_state() {
         };
         let mut run = start(NB6, ESCAPING, h);
         assert_error!(run.advance_to(100.0), Error::Escaped { time, .. } if time == run.time());
-        let (last, steps) = (run.sample(), run.steps_taken() as usize);
+        let last = run.sample();
+        let steps = run.steps_taken() as usize;
         assert_eq!((last.time(), point(&last)), (steps as f64 * h, bare(steps)));
         assert!(bare(steps).iter().all(|x| x.is_finite()));
         assert!(!bare(steps + 1).iter().all(|x| x.is_finite()));

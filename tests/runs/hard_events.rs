@@ -28,10 +28,9 @@ fn crossings(
         )
         .map(|at| at.unwrap().time())
         .collect();
-    let (plain, only) = (
-        Ensemble::new(CA12, h, steps).unwrap(),
-        |ensemble: Ensemble<_, _, 2>| ensemble.run(&HENON_HEILES, [from]).next().unwrap().unwrap(),
-    );
+    let plain = Ensemble::new(CA12, h, steps).unwrap();
+    let only =
+        |ensemble: Ensemble<_, _, 2>| ensemble.run(&HENON_HEILES, [from]).next().unwrap().unwrap();
     let section = only(plain.clone().section(direction, event));
     assert_close(
         &section
@@ -174,10 +173,8 @@ fn a_steep_flat_or_kinked_crossing_is_no_jump() {
 #[test]
 fn a_crossing_is_not_met_again_whichever_way_the_run_goes_on() {
     for (scale, floor) in [(1.0_f64, 0.0), (1e-9, 0.0), (1.0, 1e3), (1e7, -3e7)] {
-        let (gravity, height) = (
-            force_fn(move |_: [f64; 1]| [-2.0 * scale]),
-            |_, q: &[f64; 1], _: &[f64; 1]| q[0] - floor,
-        );
+        let gravity = force_fn(move |_: [f64; 1]| [-2.0 * scale]);
+        let height = |_, q: &[f64; 1], _: &[f64; 1]| q[0] - floor;
         for h in [0.013, 0.3, 1.7, 5.0] {
             // It lands at t = 1, 3, 5, …
             let mut ball = Integrator::new(NB6, gravity, [floor + scale], [0.0], h).unwrap();
@@ -205,7 +202,8 @@ fn a_crossing_is_not_met_again_whichever_way_the_run_goes_on() {
 fn an_escaping_orbit_keeps_its_true_crossings_and_gains_none() {
     let starts: Vec<_> = (0..100)
         .map(|i| {
-            let (q, mut p) = ([0.0, -0.4 + 0.01 * f64::from(i)], [0.0, 0.05]);
+            let q = [0.0, -0.4 + 0.01 * f64::from(i)];
+            let mut p = [0.0, 0.05];
             complete_to_energy(&HENON_HEILES, &q, &mut p, 0, 0.2).unwrap();
             (q, p)
         })
@@ -228,7 +226,8 @@ fn an_escaping_orbit_keeps_its_true_crossings_and_gains_none() {
             .zip(caught.run(&HENON_HEILES, starts.clone()))
             .zip(&starts)
         {
-            let (free, caught) = (free.unwrap(), caught.unwrap());
+            let free = free.unwrap();
+            let caught = caught.unwrap();
             assert!(
                 free.crossings().iter().all(is_true)
                     && free.crossings().starts_with(caught.crossings())

@@ -65,7 +65,8 @@ fn looking_never_changes_the_orbit() {
     fn check<M: Integrates<HenonHeiles>>(fresh: &Run<M>) {
         let mut unwatched = fresh.clone();
         unwatched.advance(20_000).unwrap();
-        let (mut run, mut random) = (fresh.clone(), fastrand::Rng::with_seed(1));
+        let mut run = fresh.clone();
+        let mut random = fastrand::Rng::with_seed(1);
         while run.time() < 1900.0 {
             let ahead = run.time() + 5.0 * random.f64().powi(3);
             match random.u32(..6) {
@@ -110,7 +111,8 @@ fn samples_between_steps_have_full_order() {
     let [coarse, fine] = [0.1, 0.05].map(|h| {
         let mut run = start(NB6, CHAOTIC, h);
         let errors = run.at_times(times).zip(times).map(|(sample, time)| {
-            let (sample, (q, p)) = (sample.unwrap(), CHAOTIC);
+            let sample = sample.unwrap();
+            let (q, p) = CHAOTIC;
             assert_eq!(sample.time(), time);
             let truth = Plain::new("SS35").run(henon_heiles_force, (&q, &p), time / 50.0, 50);
             distance(&point(&sample), &truth)

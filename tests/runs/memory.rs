@@ -74,7 +74,8 @@ fn trajectories_stream_in_constant_memory() {
 #[test]
 fn a_chain_needs_memory_in_proportion_to_its_length() {
     for sites in [1_000_000, 10_000_000] {
-        let (mut q, mut p) = (vec![0.1; sites], vec![0.0; sites]);
+        let mut q = vec![0.1; sites];
+        let mut p = vec![0.0; sites];
         let system = Fput { beta: 1.0 };
         let bare = measure(|| NB6::steps(&system, &mut q, &mut p, 0.1, 1));
         // The stages write `q` to a second list.

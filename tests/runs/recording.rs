@@ -20,7 +20,8 @@ fn check_record<T: Real>(h: f64, from: Start) {
         })
         .collect();
     let mut one = Integrator::new(CA12, HENON_HEILES, q, p, T::from_f64(h)).unwrap();
-    let (mut many, mut samples) = (one.clone(), Vec::new());
+    let mut many = one.clone();
+    let mut samples = Vec::new();
     let expected: Vec<_> = one.at_times(times.iter().copied()).collect();
     let result = times
         .chunks(3500)
@@ -46,7 +47,8 @@ fn record_has_the_bits_and_the_errors_of_at_times() {
 
 #[test]
 fn record_keeps_the_samples_before_a_bad_time() {
-    let (mut run, mut samples) = (start(CA12, PAPER, 0.1), Vec::new());
+    let mut run = start(CA12, PAPER, 0.1);
+    let mut samples = Vec::new();
     assert_error!(
         run.record(&[1.0, 2.05, 1.5, 3.0], &mut samples),
         Error::TargetBehind { .. }
@@ -208,15 +210,14 @@ fn a_compensated_ensemble_has_less_round_off() {
 #[test]
 fn an_ensemble_in_double_double_keeps_its_digits_on_the_lanes() {
     let starts = (1..20).map(|i| ([ratio(i, 70), ratio(1, 7)], [ratio(0, 1), ratio(1, 9)]));
-    let (h, section) = (ratio(1, 10), |_, q: &[DoubleDouble; 2], _: &_| q[0]);
+    let h = ratio(1, 10);
+    let section = |_, q: &[DoubleDouble; 2], _: &_| q[0];
     let ensemble = Ensemble::new(CA12, h, 100)
         .unwrap()
         .section(Direction::Falling, section);
     for (outcome, (q, p)) in ensemble.run(&HENON_HEILES, starts.clone()).zip(starts) {
-        let (outcome, mut run) = (
-            outcome.unwrap(),
-            Integrator::new(CA12, HENON_HEILES, q, p, h).unwrap(),
-        );
+        let outcome = outcome.unwrap();
+        let mut run = Integrator::new(CA12, HENON_HEILES, q, p, h).unwrap();
         let times: Vec<_> = run
             .crossings(Direction::Falling, 10.into(), section)
             .map(|at| at.unwrap().time())

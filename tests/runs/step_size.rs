@@ -50,7 +50,8 @@ fn a_smooth_start_on_a_lattice_gets_a_step_that_lasts() {
             let length = f64::from(sites + 1);
             let mode =
                 (1..=sites).map(|i| strain * length / PI * (PI * f64::from(i) / length).sin());
-            let (q, p) = (mode.collect::<Vec<_>>(), vec![0.0; sites as usize]);
+            let q = mode.collect::<Vec<_>>();
+            let p = vec![0.0; sites as usize];
             let mut run = Integrator::new(method, Fput { beta: 1.0 }, q, p, 0.1).unwrap();
             let h = run.tune_step(target, 6.0 * length).unwrap();
             let error = run.track_energy(600.0 * length, 7).unwrap().max();
@@ -114,7 +115,8 @@ fn a_trial_that_measured_nothing_is_an_error() {
 
 #[test]
 fn a_late_clock_does_not_blind_the_trial() {
-    let (mut early, mut late) = (start(CA12, REGULAR, 0.1), start(CA12, REGULAR, 0.1));
+    let mut early = start(CA12, REGULAR, 0.1);
+    let mut late = start(CA12, REGULAR, 0.1);
     late.set_time(1e20).unwrap();
     assert_eq!(late.tune_step(1e-8, 100.0), early.tune_step(1e-8, 100.0));
 }

@@ -74,7 +74,8 @@ fn energy(x: &[f64]) -> f64 {
 
 /// The largest change of the energy in 40 steps of 0.5, and the largest kinetic energy.
 fn true_excursion() -> [f64; 2] {
-    let (plain, (q, p)) = (Plain::new("VelocityVerlet"), START);
+    let plain = Plain::new("VelocityVerlet");
+    let (q, p) = START;
     let states = (0..=40).map(|steps| plain.run(force, (&q, &p), 0.5, steps));
     states.fold([0.0; 2], |[change, kinetic], x| {
         let difference = (energy(&x) - energy(&[q, p].concat())).abs();
@@ -104,7 +105,8 @@ where
     VelocityVerlet: Integrates<S, T>,
 {
     println!("{units:?}, E0 = {initial}, epsilon {:e}", T::EPSILON);
-    let ([length, _, time], tolerance) = (units.0, 400.0 * T::EPSILON);
+    let [length, _, time] = units.0;
+    let tolerance = 400.0 * T::EPSILON;
     let q = START.0.map(|q| T::from_f64(q * length));
     let p = START.1.map(|p| T::from_f64(p * units.momentum()));
     let h = T::from_f64(0.5 * time);
@@ -160,12 +162,12 @@ fn runs_agree_in_si_units_and_with_any_zero_of_energy() {
     let mut random = Rng::with_seed(1);
     let unshifted = energy(&[START.0, START.1].concat());
     for round in 0..40 {
-        let (units, initial) = (
-            Units::random(&mut random),
-            [unshifted, 0.0, 1e-9, -3.0, 1e3][round % 5],
-        );
-        let ([l, m, _], e) = (units.0, units.energy());
-        let (zero, hbar) = ((initial - unshifted) * e, units.momentum() * l);
+        let units = Units::random(&mut random);
+        let initial = [unshifted, 0.0, 1e-9, -3.0, 1e3][round % 5];
+        let [l, m, _] = units.0;
+        let e = units.energy();
+        let zero = (initial - unshifted) * e;
+        let hbar = units.momentum() * l;
         check::<_, f64>(InRatios { e, l, m, zero }, units, initial);
         check::<_, f32>(InRatios { e, l, m, zero }, units, initial);
         check::<_, f64>(InConstants { hbar, l, m, zero }, units, initial);
@@ -186,7 +188,9 @@ fn a_lattice_agrees_in_si_units() {
         w: f64,
         m: Vec<f64>,
     }
-    let (q, p, mut random) = (noise(1, 9, 0.5), noise(2, 9, 0.5), Rng::with_seed(2));
+    let q = noise(1, 9, 0.5);
+    let p = noise(2, 9, 0.5);
+    let mut random = Rng::with_seed(2);
     let mut reference = Integrator::new(VelocityVerlet, Fput { beta: 1.0 }, &q, &p, 0.25).unwrap();
     let stats = reference.track_energy(5.0, 1).unwrap();
     for units in (0..20).map(|_| Units::random(&mut random)) {
@@ -299,7 +303,8 @@ fn a_turning_point_at_zero_energy_is_reachable() {
             k: 10.0 + random.f64(),
             ..PULLED
         };
-        let (turn, mut p) = (2.0 * system.f / system.k, [1.0]);
+        let turn = 2.0 * system.f / system.k;
+        let mut p = [1.0];
         complete_to_energy(&system, &[turn], &mut p, 0, 0.0).unwrap();
         assert!(p[0] < 1e-31);
         let beyond = complete_to_energy(&system, &[turn * (1.0 + 1e-13)], &mut p, 0, 0.0);

@@ -31,7 +31,8 @@ pub fn positions(pair: Pair) -> Result<[f64; 2], splitgen::Error> {
     #[potential(vars(x, y), v = "x^2 + y^2 + x^2*y")]
     struct Cubic;
 
-    let (mut q, mut p) = ([0.1, 0.0], [0.0, 0.1]);
+    let mut q = [0.1, 0.0];
+    let mut p = [0.0, 0.1];
     CA12::steps(&Cubic, &mut q, &mut p, 0.1, 10);
     my_leapfrog::step(&pair, &mut q, &mut p, 0.1);
     let mut run = Integrator::new(SS35, pair, q, p, 0.1)?.compensated();

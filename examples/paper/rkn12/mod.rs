@@ -31,7 +31,8 @@ type Vector = [f64; 2 * LANES];
 fn force(q: Vector) -> Vector {
     let mut force = [0.0; 2 * LANES];
     for lane in 0..LANES {
-        let (x, y) = (q[lane], q[LANES + lane]);
+        let x = q[lane];
+        let y = q[LANES + lane];
         force[lane] = -x - 2.0 * x * y;
         force[LANES + lane] = -y - x * x + y * y;
     }
@@ -60,14 +61,16 @@ pub fn energy_errors(starts: &[Start], h: f64, steps: usize) -> Vec<f64> {
     let energies = |q: &Vector, p: &Vector| -> [f64; LANES] {
         from_fn(|i| HenonHeiles.energy(&[q[i], q[LANES + i]], &[p[i], p[LANES + i]]))
     };
-    let (initial, mut worst) = (energies(&q, &p), [0.0_f64; LANES]);
+    let initial = energies(&q, &p);
+    let mut worst = [0.0_f64; LANES];
     let mut forces = [[0.0; 2 * LANES]; STAGES];
     for _ in 0..steps {
         for stage in 0..STAGES {
             let pull = combine(A[stage], &forces);
             forces[stage] = force(from_fn(|i| q[i] + h * (C[stage] * p[i] + h * pull[i])));
         }
-        let (pull, push) = (combine(&B, &forces), combine(&B_PRIME, &forces));
+        let pull = combine(&B, &forces);
+        let push = combine(&B_PRIME, &forces);
         q = from_fn(|i| q[i] + h * (p[i] + h * pull[i]));
         p = from_fn(|i| p[i] + h * push[i]);
         let now = energies(&q, &p);

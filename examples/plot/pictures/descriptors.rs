@@ -19,10 +19,8 @@ pub fn draw(pixels: &[usize], descriptors: &[Option<f64>]) -> plot::Result {
             image.shade(pixel % SIDE, pixel / SIDE, (slope.log10() + 1.2) / 1.5);
         }
     }
-    let (y, py) = (
-        Axis::linear("y", Y[0]..Y[1]),
-        Axis::linear("dy/dt", PY[0]..PY[1]),
-    );
+    let y = Axis::linear("y", Y[0]..Y[1]);
+    let py = Axis::linear("dy/dt", PY[0]..PY[1]);
     let panel = Panel::new(
         "Hénon–Heiles at E = 1/8: slope of a Lagrangian descriptor",
         y,

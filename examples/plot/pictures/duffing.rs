@@ -5,10 +5,8 @@ use self::plot::{Axis, COLOURS, Panel, Raster};
 use crate::{CHAOTIC, Orbit};
 
 pub fn draw(orbits: Vec<Orbit>) -> plot::Result {
-    let (x, v) = (
-        Axis::linear("x", -2.1..2.1),
-        Axis::linear("dx/dt", -2.2..2.2),
-    );
+    let x = Axis::linear("x", -2.1..2.1);
+    let v = Axis::linear("dx/dt", -2.2..2.2);
     let mut image = Raster::new(700, 500, &COLOURS);
     for orbit in orbits {
         for point in orbit.points {

@@ -12,10 +12,8 @@ pub fn draw(centres: &[Vec<f64>]) -> plot::Result {
             image.shade(column, row, 0.5 + phi / 3.0);
         }
     }
-    let (v, t) = (
-        Axis::linear("speed", SPEEDS[0]..SPEEDS[1]),
-        Axis::linear("t", 0.0..END),
-    );
+    let v = Axis::linear("speed", SPEEDS[0]..SPEEDS[1]);
+    let t = Axis::linear("t", 0.0..END);
     let panel = Panel::new("φ at the centre of a kink–antikink collision", v, t).raster(image);
     let panel = panel
         .key("+1: apart", palette[17])

@@ -14,10 +14,8 @@ pub fn draw(pixels: &[(usize, usize)], salis: &[f64]) -> plot::Result {
     for (&(column, row), sali) in pixels.iter().zip(salis) {
         image.shade(column, row, 1.0 + sali.log10() / 12.0);
     }
-    let (y, py) = (
-        Axis::linear("y", Y[0]..Y[1]),
-        Axis::linear("dy/dt", PY[0]..PY[1]),
-    );
+    let y = Axis::linear("y", Y[0]..Y[1]);
+    let py = Axis::linear("dy/dt", PY[0]..PY[1]);
     let panel = Panel::new("Hénon–Heiles at E = 1/8: SALI at t = 1000", y, py)
         .raster(image)
         .key("1: regular", stops[2])

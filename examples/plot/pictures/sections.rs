@@ -9,10 +9,8 @@ type Point = ([f64; 2], bool);
 pub fn draw(sections: Vec<(String, Vec<Point>)>) -> plot::Result {
     let mut panels = Vec::new();
     for (title, points) in sections {
-        let (y, py) = (
-            Axis::linear("y", -0.55..1.05),
-            Axis::linear("dy/dt", -0.65..0.65),
-        );
+        let y = Axis::linear("y", -0.55..1.05);
+        let py = Axis::linear("dy/dt", -0.65..0.65);
         let mut image = Raster::new(600, 520, &COLOURS[..2]);
         for (point, is_chaotic) in points {
             image.dot([&y, &py], point, is_chaotic.into());

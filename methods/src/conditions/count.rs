@@ -177,7 +177,8 @@ fn image(forest: &Forest, free: usize, bracket: Bracket) -> Vec<(usize, u64)> {
 fn add_if_independent(echelon: &mut Vec<(usize, Vec<u64>)>, mut row: Vec<u64>) {
     for (pivot, known) in echelon.iter() {
         if row[*pivot] != 0 {
-            let (keep, remove) = (known[*pivot], PRIME - row[*pivot]);
+            let keep = known[*pivot];
+            let remove = PRIME - row[*pivot];
             for (entry, known) in row.iter_mut().zip(known) {
                 *entry = (*entry * keep + known * remove) % PRIME;
             }

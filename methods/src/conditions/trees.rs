@@ -154,7 +154,9 @@ impl Trees {
                 }
             }
             // A drift delays every later kick.
-            let (mut kick, mut weight, mut by_delay) = (n, 0.0, 0.0);
+            let mut kick = n;
+            let mut weight = 0.0;
+            let mut by_delay = 0.0;
             for (position, slope) in row.iter_mut().enumerate().rev() {
                 if first.at(position) == Flow::Kick {
                     kick -= 1;
@@ -175,7 +177,10 @@ impl Trees {
 fn multiply(left: &[f64], right: &[f64], product: &mut [f64]) {
     let n = product.len() / 2;
     let (values, slopes) = product.split_at_mut(n);
-    let (f, df, g, dg) = (&left[..n], &left[n..][..n], &right[..n], &right[n..][..n]);
+    let f = &left[..n];
+    let df = &left[n..][..n];
+    let g = &right[..n];
+    let dg = &right[n..][..n];
     for (i, (value, slope)) in values.iter_mut().zip(slopes).enumerate() {
         *value = f[i] * g[i];
         *slope = df[i] * g[i] + f[i] * dg[i];

@@ -91,7 +91,8 @@ impl<T: Scalar> Kicks<T> {
     pub fn propagate(&self, child: &[T], mut store: impl FnMut(usize, T, T)) {
         // The force and its moment: what comes later less what came earlier, each halved.
         let impulse = |i: usize| self.strengths[i].times(&child[i]);
-        let (mut force, mut moment) = (T::whole(0), T::whole(0));
+        let mut force = T::whole(0);
+        let mut moment = T::whole(0);
         for (i, time) in self.times.iter().enumerate() {
             let impulse = impulse(i);
             (force, moment) = (force.plus(&impulse), moment.plus(&impulse.times(time)));

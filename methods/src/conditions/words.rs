@@ -24,7 +24,8 @@ struct Word {
 
 impl Words {
     pub fn new(order: u32, wanted: impl Fn(u32) -> bool) -> Self {
-        let (mut prefixes, mut suffixes) = (Trie::new(), Trie::new());
+        let mut prefixes = Trie::new();
+        let mut suffixes = Trie::new();
         let words = (1..=order)
             .filter(|&length| wanted(length))
             .flat_map(lyndon_words)
@@ -80,7 +81,8 @@ impl Words {
         }
         let mut earlier = self.prefixes.identity();
         for (position, coefficient) in flows.iter().enumerate() {
-            let (flow, later) = (first.at(position), &later[position]);
+            let flow = first.at(position);
+            let later = &later[position];
             self.prefixes.apply(flow, coefficient, &mut earlier);
             for (row, word) in self.words.iter().enumerate() {
                 let last = word.letters.len() - 1;
@@ -140,7 +142,8 @@ impl Trie {
     /// Adds a word, and returns the nodes of its prefixes by length.
     fn insert<'a>(&mut self, letters: impl Iterator<Item = &'a Flow>) -> Vec<usize> {
         let mut path = vec![0];
-        let (mut previous, mut run) = (None, 0);
+        let mut previous = None;
+        let mut run = 0;
         for &letter in letters {
             run = if previous.replace(letter) == Some(letter) {
                 run + 1

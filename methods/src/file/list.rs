@@ -61,7 +61,8 @@ impl List {
         if items.is_empty() {
             return Err(document.error_on(line, format!("`{key}` is empty; list its coefficients")));
         }
-        let (mut entries, mut nonzero) = (Vec::new(), 0);
+        let mut entries = Vec::new();
+        let mut nonzero = 0;
         for item in items {
             let mut entry = Entry::rest();
             entry.ordinal = entries.len() + 1;
@@ -134,7 +135,8 @@ impl List {
         }
         // The remainder is kept unreduced, since a gcd for each entry is slow without optimisation.
         let largest = BigInt::from(10).pow(limits::DENOMINATOR_DIGITS);
-        let (mut remainder, mut denominator) = (BigInt::from(1), BigInt::from(1));
+        let mut remainder = BigInt::from(1);
+        let mut denominator = BigInt::from(1);
         for (index, entry) in self.entries.iter().enumerate() {
             let Some(value) = entry.value().filter(|value| !value.is_zero()) else {
                 continue;

@@ -104,13 +104,16 @@ impl Listing {
     /// Whether the lists can take turns.
     pub(super) fn lengths_fit(&self) -> bool {
         let length = |list: Option<&List>| list.map_or(0, |list| list.entries.len());
-        let (leading, following) = (length(self.lists.first()), length(self.lists.last()));
+        let leading = length(self.lists.first());
+        let following = length(self.lists.last());
         following > 0 && (following..=following + 1).contains(&leading)
     }
 
     fn unequal_lengths(&self) -> Fault {
-        let (first, second) = (&self.lists[0], &self.lists[self.lists.len() - 1]);
-        let (leading, following) = (first.entries.len(), second.entries.len());
+        let first = &self.lists[0];
+        let second = &self.lists[self.lists.len() - 1];
+        let leading = first.entries.len();
+        let following = second.entries.len();
         let fix = if following == leading + 1 {
             "look for a missing entry, exchanged lists or the wrong `kind`"
         } else if self.form.is_mirrored() {
@@ -184,7 +187,8 @@ impl Listing {
     fn interleaved(&self, occurrences: impl Fn(usize) -> i32) -> Result<Vec<Coefficient>, Fault> {
         let mut listed = vec![Coefficient::zero(); self.entries()];
         for (offset, list) in self.lists.iter().enumerate() {
-            let (line, position) = (list.line, |entry| offset + entry * self.lists.len());
+            let line = list.line;
+            let position = |entry| offset + entry * self.lists.len();
             let values = list.values(|entry| occurrences(position(entry)));
             let values = values.map_err(|cause| Fault { line, cause })?;
             for (entry, value) in values.into_iter().enumerate() {
@@ -196,7 +200,8 @@ impl Listing {
 }
 
 fn keep_first_half(list: &mut List, form: Form) -> Result<(), String> {
-    let (key, length) = (list.key, list.entries.len());
+    let key = list.key;
+    let length = list.entries.len();
     if let Some((front, back)) = list.first_asymmetry() {
         return Err(format!(
             "`{key}` sums to 1, so it lists the whole step, but its entries {} and {} differ \

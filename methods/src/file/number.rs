@@ -61,7 +61,8 @@ enum Fault {
 }
 
 fn fraction(top: &str, bottom: &str) -> Result<Number, Fault> {
-    let (top, bottom) = (decimal(top)?, decimal(bottom)?);
+    let top = decimal(top)?;
+    let bottom = decimal(bottom)?;
     if bottom.value.is_zero() {
         return Err(Fault::ZeroDivisor);
     }
@@ -83,7 +84,8 @@ fn decimal(written: &str) -> Result<Number, Fault> {
         .unwrap_or((written, "0"));
     let (sign, mantissa) = split_sign(mantissa);
     let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let (whole, decimals) = (digits(whole, usize::MAX)?, digits(decimals, 3)?);
+    let whole = digits(whole, usize::MAX)?;
+    let decimals = digits(decimals, 3)?;
     let (exponent_sign, exponent) = split_sign(exponent);
     let exponent = digits(exponent, usize::MAX)?;
     if exponent.is_empty() || (whole.is_empty() && decimals.is_empty()) {

@@ -9,7 +9,8 @@ use crate::error::excerpt;
 pub(super) fn list_items(text: &str) -> Result<String, (usize, String)> {
     let mut quoted = String::with_capacity(text.len());
     let mut rest = text;
-    let (mut in_value, mut in_list) = (false, false);
+    let mut in_value = false;
+    let mut in_list = false;
     while let Some(next) = rest.chars().next() {
         let fail = |cause| {
             (

@@ -88,7 +88,8 @@ impl Change {
         if self.other_kind {
             lines.insert(0, format!("kind = \"{}\"", changed.form));
         }
-        let (causes, lines) = (causes.join(", and "), lines.join("` and `"));
+        let causes = causes.join(", and ");
+        let lines = lines.join("` and `");
         (!lines.is_empty()).then(|| format!("{causes}, so write `{lines}`"))
     }
 }

@@ -166,7 +166,8 @@ impl Table {
         if self.kind != Kind::Ss {
             return;
         }
-        let (mut flows, mut has_rest) = (Vec::new(), false);
+        let mut flows = Vec::new();
+        let mut has_rest = false;
         for (mut drift, kick) in neighbour_sums(&self.parameters).zip(&self.parameters) {
             drift.value = drift.value.over(2);
             drift.places = match drift.places {
@@ -180,7 +181,8 @@ impl Table {
     }
 
     fn merge(&mut self) {
-        let (first, mirrored) = (self.kind.first(), self.kind.is_mirrored());
+        let first = self.kind.first();
+        let mirrored = self.kind.is_mirrored();
         // Half of the centre belongs to each half of the step.
         if mirrored && let Some(centre) = self.parameters.last_mut() {
             centre.value = centre.value.over(2);

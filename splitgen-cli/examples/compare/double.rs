@@ -115,7 +115,8 @@ impl Mul for Double {
             let high = shifted - (shifted - value);
             (high, value - high)
         };
-        let ((a, b), (c, d)) = (halves(self.0), halves(other.0));
+        let (a, b) = halves(self.0);
+        let (c, d) = halves(other.0);
         let product = self.0 * other.0;
         let lost = ((a * c - product) + a * d + b * c) + b * d;
         Self::normalised(product, lost + self.0 * other.1 + self.1 * other.0)

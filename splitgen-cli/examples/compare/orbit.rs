@@ -95,7 +95,8 @@ impl Orbit {
 impl Experiment for Orbit {
     /// Relative to the initial energy.
     fn errors(&self, step: &Step) -> Vec<f64> {
-        let (mut q, mut p) = (self.q.clone(), self.p.clone());
+        let mut q = self.q.clone();
+        let mut p = self.p.clone();
         let initial = self.energy(&q, &p);
         step.repeat(self.duration, || {
             for &(flow, time) in &step.flows {

@@ -71,7 +71,8 @@ fn toda(q: &[Double], gradient: &mut [Double]) -> Double {
 impl Experiment for Smooth {
     /// Relative to the initial energy.
     fn errors(&self, step: &Step) -> Vec<f64> {
-        let ([mut q, mut p], mut gradient) = (self.start.clone(), self.start[0].clone());
+        let [mut q, mut p] = self.start.clone();
+        let mut gradient = self.start[0].clone();
         let energy = |q: &[Double], p: &[Double]| {
             (self.potential)(q, &mut q.to_vec()) + p.iter().map(|&p| (p * p).over(2.0)).sum()
         };

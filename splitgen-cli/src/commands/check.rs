@@ -53,12 +53,10 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn check_collocation(gauss: &Gauss, as_json: bool) -> Result<()> {
     gauss.verify()?;
-    let (
-        Header {
-            name, order, class, ..
-        },
-        stages,
-    ) = (gauss.header(), gauss.stages());
+    let Header {
+        name, order, class, ..
+    } = gauss.header();
+    let stages = gauss.stages();
     let report = json!({
         "name": name, "class": class.to_string(), "order": order, "kind": "gauss", "stages": stages,
         "holds": true, "digits": limits::DIGITS, "stability_limit": gauss.stability_limit(),

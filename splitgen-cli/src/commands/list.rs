@@ -21,7 +21,8 @@ pub fn run(args: &Args) -> Result<()> {
         args.class.is_none_or(|class| header.class == class)
             && args.order.is_none_or(|order| header.order == order)
     };
-    let (mut methods, mut collocations) = (catalogue::all(), catalogue::collocations());
+    let mut methods = catalogue::all();
+    let mut collocations = catalogue::collocations();
     methods.retain(|method| matches(method.header()));
     collocations.retain(|gauss| matches(gauss.header()));
     if methods.is_empty() && collocations.is_empty() {

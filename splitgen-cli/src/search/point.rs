@@ -81,7 +81,8 @@ impl Point {
 
     /// Applies some neighbouring flows in the opposite order.
     pub fn reverse_stretch(&mut self, random: &mut Random) {
-        let (one, another) = (random.below(self.stages()), random.below(self.stages()));
+        let one = random.below(self.stages());
+        let another = random.below(self.stages());
         // An odd number of flows, so that drifts stay drifts.
         let length = one.abs_diff(another) | 1;
         self.half[one.min(another)..][..length].reverse();

@@ -85,7 +85,8 @@ impl Problem {
 
     fn whiten(&mut self) {
         const SAMPLES: u32 = 32;
-        let (mut random, mut work) = (Random::new(0), Linearisation::default());
+        let mut random = Random::new(0);
+        let mut work = Linearisation::default();
         let mut gram = DMatrix::zeros(self.rows.len(), self.rows.len());
         for _ in 0..SAMPLES {
             let mut point = Point::random(self.goal.first, self.goal.stages, 2.0, &mut random);
@@ -136,7 +137,8 @@ impl Problem {
 
     fn squared_error(&self, point: &Point, work: &Linearisation) -> Objective {
         let shape = point.shape();
-        let (mut value, mut by_flow) = (0.0, vec![0.0; shape.flows()]);
+        let mut value = 0.0;
+        let mut by_flow = vec![0.0; shape.flows()];
         for (term, (weight, residual)) in self.weights.iter().zip(&work.residuals).enumerate() {
             value += weight * residual * residual;
             let factor = 2.0 * weight * residual;
@@ -152,8 +154,10 @@ impl Problem {
 
     fn gather(&self, point: &Point, work: &Linearisation) -> Constraints {
         let shape = point.shape();
-        let (parameters, count) = (shape.parameters, self.rows.len());
-        let (mut values, mut gradients) = (vec![0.0; count], vec![0.0; parameters * count]);
+        let parameters = shape.parameters;
+        let count = self.rows.len();
+        let mut values = vec![0.0; count];
+        let mut gradients = vec![0.0; parameters * count];
         let mut raw = vec![0.0; parameters];
         for (column, &row) in self.rows.iter().enumerate() {
             let by_flow = work.gradient(row);
@@ -181,13 +185,12 @@ impl Problem {
 
 /// The l1 norm and its gradient, with the corners rounded over `width` times the mean coefficient.
 fn smooth_l1(point: &Point, width: f64) -> (f64, DVector<f64>) {
-    let (shape, width) = (point.shape(), width / point.stages() as f64);
+    let shape = point.shape();
+    let width = width / point.stages() as f64;
     let mut l1 = 0.0;
     let gradient = DVector::from_fn(shape.parameters, |parameter, _| {
-        let (value, copies) = (
-            point.half[parameter],
-            f64::from(shape.occurrences(parameter)),
-        );
+        let value = point.half[parameter];
+        let copies = f64::from(shape.occurrences(parameter));
         let size = (value * value + width * width).sqrt();
         l1 += copies * size;
         copies * value / size

@@ -377,7 +377,8 @@ impl Algebra {
     }
 
     pub fn multiply(&mut self, left: Poly, right: Poly) -> Result<Poly, String> {
-        let ((left, a), (right, b)) = (self.bracket(left), self.bracket(right));
+        let (left, a) = self.bracket(left);
+        let (right, b) = self.bracket(right);
         // Reducing a fraction is slow in an unoptimised build, and most coefficients are 1.
         let coefficient = if a.is_one() {
             b

@@ -43,7 +43,8 @@ fn residue(value: &BigInt) -> u64 {
 
 /// An arbitrary function with the symmetry of the true one.
 fn stand_in(function: Function, mut arguments: Vec<u64>) -> u64 {
-    let (first, parity) = (arguments[0], function.traits().parity);
+    let first = arguments[0];
+    let parity = function.traits().parity;
     if parity != Parity::Neither {
         arguments[0] = times(first, first);
     }
@@ -88,7 +89,8 @@ impl Algebra {
         for id in self.atoms_within(poly) {
             let value = match self.atom(id) {
                 Atom::Input(input) => {
-                    let (value, varies) = (value_of(input), Dependence::of(input).state);
+                    let value = value_of(input);
+                    let varies = Dependence::of(input).state;
                     (0..points as u64)
                         .map(|along| if varies { times(value, along) } else { value })
                         .collect()

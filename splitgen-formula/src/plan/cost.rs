@@ -78,7 +78,8 @@ pub fn cost(graph: &Graph, outputs: &[Value], goal: Goal) -> f64 {
 /// The cycles per stage once the chains through all the variables have settled.
 fn recurrence(graph: &Graph, order: &[usize], impulses: &[Value]) -> f64 {
     const STAGES: u32 = 8;
-    let (mut q, mut p) = (vec![0; impulses.len()], vec![0; impulses.len()]);
+    let mut q = vec![0; impulses.len()];
+    let mut p = vec![0; impulses.len()];
     let positions: HashMap<usize, usize> = order
         .iter()
         .enumerate()
@@ -97,7 +98,8 @@ fn recurrence(graph: &Graph, order: &[usize], impulses: &[Value]) -> f64 {
         }
     };
     let operands: Vec<_> = order.iter().map(operands).collect();
-    let (mut ready, mut halfway) = (vec![0; order.len()], 0);
+    let mut ready = vec![0; order.len()];
+    let mut halfway = 0;
     for stage in 1..=STAGES {
         for (position, &id) in order.iter().enumerate() {
             ready[position] = match &graph.nodes[id].operation {

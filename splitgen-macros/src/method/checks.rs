@@ -23,7 +23,9 @@ fn quoted_name(method: &Method) -> String {
 
 /// The error for a system outside `class`, which suggests the classes from `fitting` on.
 fn class_error(method: &Method, class: Class, system: &str, fitting: Class) -> TokenStream {
-    let (name, order, domain) = (quoted_name(method), method.order(), domain(class));
+    let name = quoted_name(method);
+    let order = method.order();
+    let domain = domain(class);
     let message = format!("{name} has order {order} only on {domain}, and this system {system}");
     let wider = [
         (Class::Quartic, "for degree 4"),

@@ -27,11 +27,9 @@ pub fn generate(gauss: &Gauss) -> Result<Generated, String> {
     let rounded = BITS.map(|bits| gauss.rounded(bits));
     let nodes = rounded.iter().map(|(nodes, _)| list(nodes));
     let couplings = rounded.iter().map(|(_, couplings)| rows(couplings));
-    let (weights, forecast, limit) = (
-        list(gauss.weights()),
-        rows(&gauss.forecast()),
-        gauss.stability_limit(),
-    );
+    let weights = list(gauss.weights());
+    let forecast = rows(&gauss.forecast());
+    let limit = gauss.stability_limit();
     Ok(Generated {
         summary: format!(
             "Gauss collocation of order {}, for one orbit of a derived potential in named variables.",

@@ -80,7 +80,8 @@ fn definition(
         ..
     } = args;
     let locals = reserve("first flows");
-    let (inherited, derives) = (inherited(attributes), missing_derives(attributes));
+    let inherited = inherited(attributes);
+    let derives = missing_derives(attributes);
     quote! {
         // First, so that the user's own lint levels override these.
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]

@@ -51,7 +51,8 @@ impl Schedule {
             return Err("a method needs at least one drift and one kick");
         };
         let merges = first_flow == last_flow;
-        let (mut unsynced_step, mut elapsed) = (Vec::new(), BigRational::zero());
+        let mut unsynced_step = Vec::new();
+        let mut elapsed = BigRational::zero();
         for (flow, value) in &flows[..flows.len() - usize::from(merges)] {
             unsynced_step.push(weigh(*flow, value, &elapsed)?);
             if *flow == Flow::Drift {

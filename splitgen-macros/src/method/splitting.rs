@@ -48,11 +48,9 @@ pub fn generate(method: &Method, checks_class: bool) -> Result<Generated, String
 
 impl ToTokens for Weight {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let (slot, value, elapsed) = (
-            Literal::usize_unsuffixed(self.slot),
-            float_pair(self.value),
-            float_pair(self.elapsed),
-        );
+        let slot = Literal::usize_unsuffixed(self.slot);
+        let value = float_pair(self.value);
+        let elapsed = float_pair(self.elapsed);
         tokens.extend(quote!(__private::Weight::new(#slot, [#value], [#elapsed])));
     }
 }
@@ -99,10 +97,12 @@ fn sequence(
             constant(index)
         }
     };
-    let (mut calls, mut index) = (TokenStream::new(), 0);
+    let mut calls = TokenStream::new();
+    let mut index = 0;
     while index < unsynced_step.len() {
         if unsynced_step[index].flow == Flow::Kick && index + 1 < unsynced_step.len() {
-            let (kick, drift) = (argument(index), argument(index + 1));
+            let kick = argument(index);
+            let drift = argument(index + 1);
             calls.extend(quote!(flows.kick_drift(#kick, #drift);));
             index += 2;
         } else {
@@ -110,7 +110,8 @@ fn sequence(
             index += 1;
         }
     }
-    let (opening, drifts_first) = (unsynced_step[0], unsynced_step[0].flow == Flow::Drift);
+    let opening = unsynced_step[0];
+    let drifts_first = unsynced_step[0].flow == Flow::Drift;
     // The table begins with a kick, so a drift that joins two steps goes last.
     let mut table: Vec<_> = (1..unsynced_step.len()).map(constant).collect();
     table.insert(

@@ -39,7 +39,8 @@ pub fn restrictions(program: &Program, margins: Code, state: &TokenStream) -> Op
         const IS_RESTRICTED: bool = true;
 
         fn undefined<__V: __splitgen::Real>(k: &Self::Constants<__V>, t: __V, #state) -> ::core::option::Option<&'static str> {
-            let (like, w) = (t, <Self as __private::Derived>::drive(k, t));
+            let like = t;
+            let w = <Self as __private::Derived>::drive(k, t);
             #statements
             __private::first_fault(&[#((#outputs, #descriptions)),*])
         }

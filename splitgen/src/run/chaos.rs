@@ -29,7 +29,8 @@ use crate::system::{Differentiable, Energy};
 /// struct HenonHeiles;
 /// splitgen!(method = "CA12");
 ///
-/// let (q, p) = ([0.0, -0.25], [0.42081, 0.0]);
+/// let q = [0.0, -0.25];
+/// let p = [0.42081, 0.0];
 /// let mut orbit = Chaos::new(CA12, HenonHeiles, &q, &p, 0.25, Indicator::Sali)?;
 /// orbit.advance(4000)?;
 /// assert!(orbit.indicator()[0] < 1e-8);

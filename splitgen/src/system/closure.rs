@@ -21,7 +21,8 @@ use crate::stepper::{ArbitraryForce, Scheme, Sequence, Span};
 ///     let r3 = (x * x + y * y).powf(1.5);
 ///     [-x / r3, -y / r3]
 /// });
-/// let (mut q, mut p) = ([1.0, 0.0], [0.0, 1.0]);
+/// let mut q = [1.0, 0.0];
+/// let mut p = [0.0, 1.0];
 /// NB18::steps(&kepler, &mut q, &mut p, std::f64::consts::TAU / 50.0, 50);
 /// assert!((q[0] - 1.0).abs() < 1e-12);
 /// ```

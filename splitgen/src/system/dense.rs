@@ -26,7 +26,8 @@ const PARTIAL_SUMS: usize = 16;
 /// let mu = [0.5, 0.0, 0.0, 0.5];
 /// let nu = [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0 / 3.0];
 /// let henon_heiles = Dense::new(2, [&[], &mu, &nu])?;
-/// let (mut q, mut p) = ([0.25, 0.0], [0.0, 0.125]);
+/// let mut q = [0.25, 0.0];
+/// let mut p = [0.0, 0.125];
 /// CA12::steps(&henon_heiles, &mut q, &mut p, 0.1, 1000);
 /// # Ok::<(), splitgen::Error>(())
 /// ```

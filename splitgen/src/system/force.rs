@@ -27,7 +27,8 @@ use crate::stepper::{ArbitraryForce, Scheme, Span};
 /// }
 ///
 /// splitgen!(method = "NA14");
-/// let (mut q, mut p) = (vec![0.5, 0.0, -0.2], vec![0.0; 3]);
+/// let mut q = vec![0.5, 0.0, -0.2];
+/// let mut p = vec![0.0; 3];
 /// NA14::steps(&Pendulums { coupling: 0.1 }, &mut q, &mut p, 0.1, 1000);
 /// ```
 pub trait Force {

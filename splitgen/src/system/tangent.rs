@@ -19,7 +19,8 @@ use crate::stepper::{Scheme, Sequence, Span};
 /// splitgen!(method = "QA19");
 ///
 /// // The orbit from (1, 0), and the vectors (1, 0) and (0, 1).
-/// let (mut q, mut p) = ([1.0_f64, 1.0, 0.0], [0.0, 0.0, 1.0]);
+/// let mut q = [1.0_f64, 1.0, 0.0];
+/// let mut p = [0.0, 0.0, 1.0];
 /// QA19::steps(&Tangent::new(Well, 2), &mut q, &mut p, 0.1, 100);
 /// let determinant = q[1] * p[2] - q[2] * p[1];
 /// assert!((determinant - 1.0).abs() < 1e-12);

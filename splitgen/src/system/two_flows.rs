@@ -25,7 +25,8 @@ use crate::stepper::{ArbitraryFlows, Flows, Scheme, Span, Weight};
 ///     },
 ///     |dt, q, p| p[0] -= dt * q[0].powi(3) / 100.0,
 /// );
-/// let (mut q, mut p) = ([1.0], [0.0]);
+/// let mut q = [1.0];
+/// let mut p = [0.0];
 /// ABA864::steps(&oscillator, &mut q, &mut p, 0.5, 1000);
 /// ```
 pub fn flows_fn<T: Real, A, B>(a: A, b: B) -> FlowsFn<A, B>

@@ -36,9 +36,8 @@ where
     M: Integrates<S>,
     S: Lattice + Newtonian + Differentiable + Clone,
 {
-    let (times, event) = ([0.0, 0.13, 0.3], |t: f64, q: &Vec<f64>, _: &Vec<f64>| {
-        t + q[1] - 0.9
-    });
+    let times = [0.0, 0.13, 0.3];
+    let event = |t: f64, q: &Vec<f64>, _: &Vec<f64>| t + q[1] - 0.9;
     let copies = || (0..21).map(|copy| (system(copy), start(copy, len).0, start(copy, len).1));
     let watched = LatticeEnsemble::new(method, 0.05, 22)
         .unwrap()
@@ -139,10 +138,8 @@ fn a_bad_or_escaping_copy_harms_no_other() {
     let mut starts: Vec<_> = (0..40).map(|copy| start(copy, 14)).collect();
     starts[3].1.fill(-30.0);
     (starts[5].0[2], starts[6]) = (f64::NAN, start(6, 15));
-    let (system, ensemble) = (
-        ladder(0, 7),
-        LatticeEnsemble::new(NB6, 0.1, 30).unwrap().track_energy(),
-    );
+    let system = ladder(0, 7);
+    let ensemble = LatticeEnsemble::new(NB6, 0.1, 30).unwrap().track_energy();
     for (copy, (outcome, (q, p))) in ensemble
         .run(&system, starts.clone())
         .zip(starts)

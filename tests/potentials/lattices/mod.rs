@@ -198,7 +198,8 @@ fn tiles_give_the_bits_of_an_untiled_chain() {
         let (mut q, mut p) = start.clone();
         M::steps(&Ring, &mut q, &mut p, 0.5, 45);
         for repeats in repeats {
-            let (mut long_q, mut long_p) = (start.0.repeat(repeats), start.1.repeat(repeats));
+            let mut long_q = start.0.repeat(repeats);
+            let mut long_p = start.1.repeat(repeats);
             M::steps(&Ring, &mut long_q, &mut long_p, 0.5, 45);
             assert!(
                 long_q == q.repeat(repeats) && long_p == p.repeat(repeats),
@@ -226,7 +227,8 @@ fn both_ends_of_a_long_chain_move_as_those_of_a_short_one() {
             ]
             .concat()
         };
-        let (mut long_q, mut long_p) = (stretch(&short.0), stretch(&short.1));
+        let mut long_q = stretch(&short.0);
+        let mut long_p = stretch(&short.1);
         NB6::steps(&Fput { beta: 1.0 }, &mut long_q, &mut long_p, 0.5, 20);
         assert_eq!(long_q[..SEEN], q[..SEEN], "{sites}");
         assert_eq!(long_p[sites - SEEN..], p[3 * SEEN..], "{sites}");
@@ -241,7 +243,8 @@ fn a_normal_mode_has_its_exact_frequency_in_every_scalar() {
     {
         // Of five sites between walls, this mode has the frequency 1.
         let mode = [1.0, 1.0, 0.0, -1.0, -1.0].map(T::from_f64);
-        let (mut q, mut p) = (mode, [T::ZERO; 5]);
+        let mut q = mode;
+        let mut p = [T::ZERO; 5];
         NB18::steps(
             &Fput { beta: 0.0 },
             &mut q,

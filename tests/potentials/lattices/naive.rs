@@ -101,7 +101,8 @@ impl<const N: usize> Naive<N> {
     ) {
         let sites: usize = self.shape.iter().product();
         for site in self.sites() {
-            let (mut crosses_free_end, mut touches) = (false, false);
+            let mut crosses_free_end = false;
+            let mut touches = false;
             let mut resolve = |&(variable, (offset, weight)): &(usize, Neighbour<N>)| {
                 let at: [isize; N] = std::array::from_fn(|axis| site[axis] + offset[axis]);
                 let outside = (0..N).filter(|&axis| self.along(axis, at[axis]).is_none());

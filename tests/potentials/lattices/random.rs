@@ -107,14 +107,16 @@ impl<const N: usize> Stencil<N> {
         for &size in sizes {
             println!("{size:?}");
             let sites = size.iter().product();
-            let (w, m) = (disorder(3, sites), disorder(4, sites));
+            let w = disorder(3, sites);
+            let m = disorder(4, sites);
             let mut naive = Naive::with_variables(self.variables, size, self.ends);
             naive.masses =
                 [m.clone(), vec![2.0; sites], vec![3.0; sites]][..self.variables].concat();
             naive.add_mixed(0, &self.terms[0], |naive, site| w[naive.nearest(site)]);
             naive.add_mixed(0, &self.terms[1], |_, _| 0.25);
             naive.add_mixed(0, &self.terms[2], |_, _| 0.5);
-            let (system, (q, p)) = (new(size, w, m), state(naive.masses.len()));
+            let system = new(size, w, m);
+            let (q, p) = state(naive.masses.len());
             assert_close(
                 &[system.energy(&q, &p)],
                 &[naive.energy(&q, &p)],

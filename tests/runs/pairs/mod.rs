@@ -38,7 +38,8 @@ fn compare(seen: &Seen, expected: &Seen) {
 /// Looks in each way at a copy of an `Integrator` or a `Chaos`, which share no trait.
 macro_rules! look_at {
     ($run:expr) => {{
-        let (run, mut recorded) = ($run, Vec::new());
+        let run = $run;
+        let mut recorded = Vec::new();
         run.clone().record(&times(), &mut recorded).unwrap();
         let samples: Vec<_> = run.clone().at_times(times()).map(Result::unwrap).collect();
         assert_eq!(recorded, samples);
@@ -105,11 +106,9 @@ fn chaos<M: Integrates<S>, S: Differentiable + Clone>(method: M, system: S, naiv
 /// The orbit has neighbours on both sides, some of which escape.
 fn ensemble<M: Integrates<S>, S: PolyPotential<2> + Copy>(method: M, system: S, naive: &Naive<'_>) {
     const PLACE: usize = 53;
-    let (q, p, expected) = (
-        [naive.q[0], naive.q[1]],
-        [naive.p[0], naive.p[1]],
-        naive.watch(),
-    );
+    let q = [naive.q[0], naive.q[1]];
+    let p = [naive.p[0], naive.p[1]];
+    let expected = naive.watch();
     let starts = || {
         (0..70).map(|orbit| {
             (
@@ -132,7 +131,8 @@ fn ensemble<M: Integrates<S>, S: PolyPotential<2> + Copy>(method: M, system: S, 
         let values = INDICATORS.map(|indicator| {
             let ensemble = watched.clone().indicator(indicator).unwrap();
             let outcome = ensemble.sweep(starts()).nth(PLACE).unwrap().unwrap();
-            let (samples, crossings) = (rows(outcome.samples()), rows(outcome.crossings()));
+            let samples = rows(outcome.samples());
+            let crossings = rows(outcome.crossings());
             let records: Vec<_> = samples
                 .iter()
                 .flat_map(|row| observed(row[0], &row[1..3], &row[3..]))
@@ -198,7 +198,8 @@ fn a_potential() {
 
 #[test]
 fn a_potential_with_masses_and_time() {
-    let (naive, system) = (driven("PositionVerlet"), Pushed);
+    let naive = driven("PositionVerlet");
+    let system = Pushed;
     compensated(&integrator(PositionVerlet, system, &naive), &naive);
     chaos(PositionVerlet, system, &naive);
     ensemble(PositionVerlet, system, &naive);
@@ -222,11 +223,9 @@ fn lattice<S: Newtonian + Differentiable + Energy + Clone>(
 ) where
     NB6: Integrates<S>,
 {
-    let (q, p, force) = (
-        &noise(1, sites, 0.4),
-        &noise(2, sites, 0.4),
-        &force_of(potential),
-    );
+    let q = &noise(1, sites, 0.4);
+    let p = &noise(2, sites, 0.4);
+    let force = &force_of(potential);
     let naive = Naive {
         method: "NB6",
         force,
@@ -356,7 +355,8 @@ fn a_wave_function() {
             let before = [0, 1, 2, 3].map(|point| [re[point], im[point]]);
             for point in 0..4 {
                 let terms = (0..16).map(|term| {
-                    let (from, k) = (term % 4, (term / 4) as f64 * PI / 2.0 - PI);
+                    let from = term % 4;
+                    let k = (term / 4) as f64 * PI / 2.0 - PI;
                     turned(
                         before[from],
                         k * (point as f64 - from as f64) - h * k * k / 2.0,
@@ -374,7 +374,8 @@ fn a_wave_function() {
             }
         },
     );
-    let (re, im) = (noise(1, 4, 0.5), noise(2, 4, 0.5));
+    let re = noise(1, 4, 0.5);
+    let im = noise(2, 4, 0.5);
     let waves = splitgen::Schrodinger::new(&Well, [(-2.0..2.0, 4)]).unwrap();
     // `two_flows` has judged the watchers on this kind of system.
     let expected = look_at!(Integrator::new(Ruth3, by_hand, re.clone(), im.clone(), H).unwrap());

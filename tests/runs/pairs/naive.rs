@@ -136,7 +136,8 @@ impl Naive<'_> {
 
     /// Two Lyapunov exponents, SALI and GALI(2), from the differences between neighbouring orbits.
     pub fn indicators(&self) -> [f64; 4] {
-        let (plain, start) = (self.plain(), [self.q, self.p].concat());
+        let plain = self.plain();
+        let start = [self.q, self.p].concat();
         let [u, v] = self.first_vectors().map(|vector| {
             let [ahead, behind] = [1e-6, -1e-6].map(|by| {
                 plain.run(

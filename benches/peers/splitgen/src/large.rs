@@ -74,13 +74,11 @@ fn on_one_core(work: impl FnOnce() -> Vec<f64> + Send) -> Vec<f64> {
 /// With the variant `ensemble` there are many copies, and the time is that of one.
 pub fn fput(request: &Request) -> Vec<f64> {
     const COPIES: usize = 32;
-    let (system, mut q, mut p) = (
-        Fput {
-            beta: black_box(1.0),
-        },
-        ramps(request.size),
-        ramps(request.size),
-    );
+    let system = Fput {
+        beta: black_box(1.0),
+    };
+    let mut q = ramps(request.size);
+    let mut p = ramps(request.size);
     if !request.method.ends_with(":ensemble") {
         return on_one_core(|| {
             QA19::steps(&system, &mut q, &mut p, request.h(), request.steps);
@@ -104,7 +102,9 @@ pub fn fput(request: &Request) -> Vec<f64> {
 }
 
 pub fn smooth_chain(request: &Request) -> Vec<f64> {
-    let (mut q, mut p, g) = (ramps(request.size), ramps(request.size), black_box(1.0));
+    let mut q = ramps(request.size);
+    let mut p = ramps(request.size);
+    let g = black_box(1.0);
     on_one_core(|| {
         if request.problem == "toda" {
             NB22::steps(&Toda { g }, &mut q, &mut p, request.h(), request.steps);
@@ -165,7 +165,8 @@ pub fn dense(request: &Request) -> Vec<f64> {
             .collect::<Vec<_>>()
     });
     let system = Dense::new(d, [&[], &mu, &nu, &rho]).expect("the tensors are valid");
-    let (mut q, mut p) = (vec![0.1; d], vec![0.05; d]);
+    let mut q = vec![0.1; d];
+    let mut p = vec![0.05; d];
     timed(|| {
         QA19::steps(&system, &mut q, &mut p, request.h(), request.steps);
         spread(&q)

@@ -73,7 +73,8 @@ pub fn answer(request: &Request) -> Vec<f64> {
             }
         };
     }
-    let (henon_heiles, one) = (HenonHeiles::opaque(), black_box(1.0));
+    let henon_heiles = HenonHeiles::opaque();
+    let one = black_box(1.0);
     match request.problem.as_str() {
         "quartic" => {
             solve!([QA19 QB21 QA38], Quartic { beta: one }, ([0.5], [0.0]), |[x]| [-x - one * x * x * x])

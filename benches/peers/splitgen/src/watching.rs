@@ -80,10 +80,8 @@ fn one_orbit(
 }
 
 fn ensemble(request: &Request) -> Result<Vec<f64>, Error> {
-    let (system, plain) = (
-        HenonHeiles::opaque(),
-        Ensemble::new(CA17, request.h(), request.steps)?,
-    );
+    let system = HenonHeiles::opaque();
+    let plain = Ensemble::new(CA17, request.h(), request.steps)?;
     let starts = (0..request.size).map(|orbit| {
         (
             START.0,

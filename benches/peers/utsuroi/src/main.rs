@@ -14,7 +14,8 @@ impl DynamicalSystem for HenonHeiles {
     type State = State<2, 2>;
 
     fn derivatives(&self, _: f64, state: &Self::State) -> Self::State {
-        let (x, y) = (state.y()[0], state.y()[1]);
+        let x = state.y()[0];
+        let y = state.y()[1];
         State::from_derivative(
             *state.dy(),
             Vector2::new(-x - 2.0 * self.0 * x * y, -y - self.0 * (x * x - y * y)),
@@ -23,7 +24,8 @@ impl DynamicalSystem for HenonHeiles {
 }
 
 fn energy(state: &State<2, 2>) -> f64 {
-    let (q, p) = (state.y(), state.dy());
+    let q = state.y();
+    let p = state.dy();
     (p.dot(p) + q.dot(q)) / 2.0 + q[0] * q[0] * q[1] - q[1].powi(3) / 3.0
 }
 
@@ -31,7 +33,8 @@ fn answer(
     request: &Request,
     step: impl Fn(&HenonHeiles, &State<2, 2>, f64) -> State<2, 2>,
 ) -> Vec<f64> {
-    let (system, h) = (HenonHeiles(std::hint::black_box(1.0)), request.h());
+    let system = HenonHeiles(std::hint::black_box(1.0));
+    let h = request.h();
     let mut state = State::new(Vector2::new(0.25, 0.0), Vector2::new(0.0, 0.125));
     if request.job == "energy" {
         let initial = energy(&state);
