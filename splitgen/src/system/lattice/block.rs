@@ -3,12 +3,11 @@
 //! Every neighbour then lies at a constant distance, so nothing is gathered. That repays the copies in a call of
 //! many stages. The kernel runs over the ghosts too, and they are set right after it.
 
-use std::ops::Range;
 use std::vec::Vec;
 
 use super::AXES;
 use super::geometry::Geometry;
-use super::lists::{Call, Lists, Motion, Move, Place, Run, View, cut_up};
+use super::lists::{Call, Lists, Motion, Move, Place, Run, View};
 use super::region::{Region, distance, strides};
 use super::rows::{Inputs, LONGEST_CALL, Spaced, Tap};
 use super::tiling::Cut;
@@ -65,8 +64,7 @@ struct Map {
     store: Transfer,
     axis: usize,
     cut: Cut,
-    /// The sites along `axis` in each unit of `cut`, and those units.
-    thickness: usize,
+    /// Those of `cut`.
     units: Vec<Unit>,
     /// The ghosts that nothing overwrites.
     walls: Vec<Transfer>,
@@ -130,7 +128,7 @@ impl Map {
             store: Transfer::new(geometry.shape, own, users),
             axis,
             cut: if is_tiled { cut } else { Cut::whole(len) },
-            thickness: if is_tiled { unit } else { len },
+
             units: Vec::new(),
             walls: Vec::new(),
             taps: (geometry.taps.iter())
@@ -144,21 +142,9 @@ impl Map {
         map
     }
 
-    /// The sites of a unit along the axis.
-    fn sites(&self, geometry: &Geometry, unit: usize) -> Range<isize> {
-        let start = |unit| {
-            if unit < self.cut.units() {
-                unit * self.thickness
-            } else {
-                geometry.shape[self.axis]
-            }
-        };
-        start(unit).cast_signed()..start(unit + 1).cast_signed()
-    }
-
     /// A unit without its ghosts.
     fn unit(&self, geometry: &Geometry, unit: usize) -> Unit {
-        let sites = self.sites(geometry, unit);
+        let sites = self.cut.sites(unit..unit + 1);
         let parts = match geometry.is_chain && geometry.copies == 1 && !geometry.present.is_empty()
         {
             true => Vec::from_iter(geometry.parts(self.axis, sites)),
@@ -208,12 +194,12 @@ impl Map {
                 && !geometry.len().is_multiple_of(geometry.group));
         let units = self.units.len();
         let beyond = (all.along(axis).start..0).chain(len..all.along(axis).end);
-        let inside = Vec::from_iter((0..units).map(|unit| (self.sites(geometry, unit), false)));
+        let inside = Vec::from_iter((0..units).map(|unit| (self.cut.sites(unit..unit + 1), false)));
         for (range, is_beyond) in inside
             .into_iter()
             .chain(beyond.map(|at| (at..at + 1, true)))
         {
-            let unit = (geometry.image(axis, range.start).index / self.thickness).min(units - 1);
+            let unit = self.cut.unit_of(geometry.image(axis, range.start).index);
             let gathering = Gathering {
                 geometry,
                 region: all.with(axis, range),
@@ -285,22 +271,12 @@ impl<T: Real> Block<T> {
         let map = &self.map;
         let Counts { moving, carries } = self.counts;
         let mut lists = Lists::new(geometry.variables, users.layers);
-        let mut rest = &mut self.moving[..];
-        let [own, other] = &mut lists.q;
-        let [carry_q, carry_p] = &mut lists.carries;
-        for (kind, count) in [
-            (own, moving),
-            (other, moving),
-            (&mut lists.p[0], moving),
-            (carry_q, carries),
-            (carry_p, carries),
-        ] {
-            let numbers;
-            (numbers, rest) = rest.split_at_mut(count * map.len);
-            cut_up(kind, numbers, map.len);
-            kind.iter_mut()
-                .for_each(|list| _ = list.split_off_mut(..map.lead));
-        }
+        lists.carve(
+            &mut self.moving,
+            [moving, moving, moving, carries],
+            map.len,
+            map.lead,
+        );
         for part in 0..2 {
             let targets = &mut [&mut lists.q, &mut lists.p][part][Place::Own as usize];
             for (index, target) in targets.iter_mut().enumerate() {
@@ -410,12 +386,7 @@ impl<T: Real> Loaded<'_, T> {
     /// Plays the stages of one pass.
     pub fn play(&mut self, moves: &[Move<T>]) {
         let source = self.source;
-        let Map {
-            cut,
-            units,
-            thickness,
-            ..
-        } = source.map;
+        let Map { cut, units, .. } = source.map;
         let lists = &mut self.lists.view();
         if let [unit] = &units[..] {
             let kicks = |first: &Move<T>, second: &Move<T>| {
@@ -433,7 +404,7 @@ impl<T: Real> Loaded<'_, T> {
                         lists,
                         self.scratch,
                         std::slice::from_ref(next),
-                        &units[piece.start.cast_unsigned() / thickness],
+                        &units[cut.unit_of(piece.start.cast_unsigned())],
                     );
                 }
             }

@@ -1,12 +1,12 @@
 //! The energy of a lattice, summed where the state lies, in an order that is the same on all vectors and processes.
 
 use std::marker::PhantomData;
-use std::ops::Range;
 
 use super::ends::Rule;
 use super::plan::checked_shape;
 use super::region::Region;
 use super::stages::Line;
+use super::tiling::Cut;
 use super::{AXES, Offset, Shape, Site, Stencil, WALLS};
 use crate::number::{DoubleDouble, Job, Number, Real, add_compensated, on_wide, per_line};
 use crate::system::derived::splat_constants;
@@ -117,9 +117,7 @@ pub(super) fn with_terms<S: Stencil>(shape: Shape) -> Region {
 #[derive(Clone, Copy)]
 pub(super) struct Layers {
     pub axis: usize,
-    pub count: usize,
-    len: usize,
-    thickness: usize,
+    pub cut: Cut,
 }
 
 impl Layers {
@@ -131,23 +129,8 @@ impl Layers {
         let thickness = LAYER.div_ceil(plane).max(len / LAYER);
         Self {
             axis,
-            count: (len / thickness).max(1),
-            len,
-            thickness,
+            cut: Cut::new(len, thickness, 0, thickness, false),
         }
-    }
-
-    /// The sites along the axis of some layers. The last layer takes the remainder.
-    #[inline]
-    pub fn sites(self, layers: Range<usize>) -> Range<isize> {
-        let start = |layer| {
-            if layer < self.count {
-                layer * self.thickness
-            } else {
-                self.len
-            }
-        };
-        start(layers.start).cast_signed()..start(layers.end).cast_signed()
     }
 }
 
@@ -173,7 +156,7 @@ pub(super) fn energies<S: Stencil, T: Real>(
 ) -> Energies<T> {
     let sums =
         |layer| layer_sums::<S, T>(shape, Region::whole(shape), layer, constants, arrays, state);
-    total((0..Layers::of::<S>(shape).count).map(sums))
+    total((0..Layers::of::<S>(shape).cut.units()).map(sums))
 }
 
 /// From the sums of all layers.
@@ -208,9 +191,9 @@ pub(super) fn layer_sums<S: Stencil, T: Real>(
 ) -> [T; 3] {
     let layers = Layers::of::<S>(shape);
     let all = with_terms::<S>(shape);
-    let [own, ends] = [layers.sites(layer..layer + 1), all.along(layers.axis)];
+    let [own, ends] = [layers.cut.sites(layer..layer + 1), all.along(layers.axis)];
     let start = if layer == 0 { ends.start } else { own.start };
-    let end = if layer + 1 == layers.count {
+    let end = if layer + 1 == layers.cut.units() {
         ends.end
     } else {
         own.end

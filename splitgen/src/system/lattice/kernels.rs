@@ -36,6 +36,7 @@ impl<T: Real> Kernels<T> {
     }
 
     /// Those of a run that has only this layer.
+    #[inline(always)]
     pub fn of_layer(self, layer: usize) -> Self {
         Self {
             orbit: if layer == 0 {

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::kernels::Kernels;
 use super::rows::{Inputs, Old, Rows};
 use super::stages::{Clocks, Stage};
+use crate::number::Real;
 use crate::system::Phase;
 
 pub(super) type Writing<'a, T> = SmallVec<[&'a mut [T]; 2]>;
@@ -93,6 +94,22 @@ impl<'a, T> Lists<'a, T> {
         cut_up(&mut self.carries[1], carry_p, len);
     }
 
+    /// Takes lists of `len` numbers from a `buffer`, each without its first `lead`. The `counts` are those of `q` at
+    /// its own place and at the other, of `p`, and of either's carries.
+    #[inline]
+    pub fn carve(&mut self, mut buffer: &'a mut [T], counts: [usize; 4], len: usize, lead: usize) {
+        let kinds = self
+            .q
+            .iter_mut()
+            .chain(&mut self.p[..1])
+            .chain(&mut self.carries);
+        for (kind, lists) in kinds.enumerate() {
+            for _ in 0..counts[kind.min(3)] {
+                lists.extend(buffer.split_off_mut(..len).map(|list| &mut list[lead..]));
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn view(&mut self) -> View<'_, 'a, T> {
         let [[own_q, other_q], [own_p, other_p], [carry_q, carry_p]] =
@@ -149,7 +166,7 @@ pub(super) struct View<'a, 'b, T> {
     pub carries: [&'a mut [&'b mut [T]]; 2],
 }
 
-impl<T: Copy> View<'_, '_, T> {
+impl<T: Real> View<'_, '_, T> {
     /// The lists of `q`, for the `part` 0, or of `p`.
     #[inline]
     pub fn read(&self, part: usize, place: Place) -> Old<'_, T> {
@@ -207,11 +224,10 @@ pub(super) struct Call<'a, 'b, 'c, T> {
     pub after: Option<After<'a, T>>,
 }
 
-impl<'c, T: Copy> Call<'_, '_, 'c, T> {
+impl<'c, T: Real> Call<'_, '_, 'c, T> {
     #[inline(always)]
     pub fn make(mut self) {
-        let Kernels { orbit, deviations } = &self.motion.kernels;
-        let kernels = if self.layer == 0 { orbit } else { deviations };
+        let kernels = self.motion.kernels.of_layer(self.layer).orbit;
         kernels[usize::from(self.moves[0].stage.kick.is_some())](&mut self);
     }
 

@@ -4,7 +4,7 @@ use std::vec::Vec;
 
 use super::AXES;
 use super::geometry::Geometry;
-use super::lists::{Lists, Motion, Move, Place, View, cut_up};
+use super::lists::{Lists, Motion, Move, Place, View};
 use super::neighbours::{Neighbours, RowEnds, Taps};
 use super::region::{Region, distance};
 use super::rows::{Inputs, Spaced};
@@ -27,14 +27,21 @@ pub(super) struct Task<'a, 'b, T> {
     pub lists: View<'a, 'b, T>,
 }
 
+/// Copies of what the sites at the ends of the rows read and write.
+struct RowEndLists<T> {
+    /// For the lattice itself, and for a deviation.
+    taps: [Vec<T>; 2],
+    site_constants: Vec<T>,
+    moving: Vec<T>,
+}
+
 /// What one thread needs to play patches.
 pub(super) struct Patches<T> {
     /// For the lattice itself and for a deviation, a list of `room` numbers for each tap.
     buffers: [Aligned<T>; 2],
     room: usize,
     scratch: Aligned<T>,
-    /// For the ends of the rows: two such sets of taps, the site constants, and the lists that move.
-    row_ends: [Vec<T>; 4],
+    row_ends: RowEndLists<T>,
     /// Each kind of patch that has occurred, after a digest of it.
     digests: Vec<u32>,
     kinds: Vec<(Region, Neighbours<T>)>,
@@ -50,7 +57,11 @@ impl<T: Real> Patches<T> {
             buffers: [geometry.taps.len() * room + line, line].map(Aligned::zeros),
             room,
             scratch: Aligned::zeros(geometry.shared_calls * room),
-            row_ends: Default::default(),
+            row_ends: RowEndLists {
+                taps: Default::default(),
+                site_constants: Vec::new(),
+                moving: Vec::new(),
+            },
             digests: Vec::new(),
             kinds: Vec::new(),
         }
@@ -145,7 +156,7 @@ impl<T: Real> Patches<T> {
             };
             task.lists.play(motion, next, layer, range.clone(), inputs);
             if let Some(ends) = row_ends {
-                task.store_row_ends(ends, layer, start, &self.row_ends[3]);
+                task.store_row_ends(ends, layer, start, &self.row_ends.moving);
             }
         }
     }
@@ -207,14 +218,14 @@ impl<T: Real> Task<'_, '_, T> {
         ]
     }
 
-    /// Plays the stage on copies of the sites at the ends of the rows, and leaves them in the last of the `lists`.
+    /// Plays the stage on copies of the sites at the ends of the rows, and leaves them in `lists.moving`.
     #[inline(never)]
     fn kick_row_ends(
         &self,
         ends: &RowEnds<T>,
         layer: usize,
         start: usize,
-        lists: &mut [Vec<T>; 4],
+        lists: &mut RowEndLists<T>,
     ) {
         let Self {
             geometry,
@@ -225,17 +236,19 @@ impl<T: Real> Task<'_, '_, T> {
         let len = ends.taps.len;
         let [variables, carries] = self.counts(layer);
         let own = layer.min(1);
-        let sizes = [
-            (own, geometry.taps.len()),
-            (2, geometry.site_constants),
-            (3, 2 * (variables + carries)),
-        ];
-        for (which, count) in sizes {
-            let len = lists[which].len().max(count * len);
-            lists[which].resize(len, T::ZERO);
+        let RowEndLists {
+            taps,
+            site_constants,
+            moving,
+        } = lists;
+        for (list, count) in [
+            (&mut taps[own], geometry.taps.len()),
+            (site_constants, geometry.site_constants),
+            (moving, 2 * (variables + carries)),
+        ] {
+            list.resize(list.len().max(count * len), T::ZERO);
         }
-        self.gather(&ends.taps, layer, start, &mut lists[own]);
-        let [orbit_taps, own_taps, site_constants, moving] = lists;
+        self.gather(&ends.taps, layer, start, &mut taps[own]);
         let load = |source, start, target: &mut [T]| {
             ends.load
                 .iter()
@@ -254,20 +267,7 @@ impl<T: Real> Task<'_, '_, T> {
         }
 
         let mut copies = Lists::new(variables, 1);
-        let mut rest = &mut moving[..];
-        let [carry_q, carry_p] = &mut copies.carries;
-        for (lists, count) in [
-            (&mut copies.q[0], variables),
-            (&mut copies.p[0], variables),
-            (carry_q, carries),
-            (carry_p, carries),
-        ] {
-            cut_up(
-                lists,
-                rest.split_off_mut(..count * len).unwrap_or_default(),
-                len,
-            );
-        }
+        copies.carve(moving, [variables, 0, variables, carries], len, 0);
         let start = start - self.lists.first;
         for (variable, target) in copies.p[0].iter_mut().enumerate() {
             load(
@@ -286,7 +286,7 @@ impl<T: Real> Task<'_, '_, T> {
         }
         let inputs = Inputs {
             taps: &ends.taps.taps,
-            buffers: [if layer == 0 { orbit_taps } else { own_taps }, orbit_taps],
+            buffers: [&taps[own], &taps[0]],
             site_constants: Spaced {
                 numbers: site_constants,
                 stride: len,

@@ -11,6 +11,7 @@ use super::energy::{Layers, Surroundings, compensated_sums, layer_sums, total};
 use super::plan::{Plan, checked_shape};
 use super::region::Region;
 use super::stepper::Halo;
+use super::tiling::Cut;
 use super::{AXES, Boundary, Offset, Shape, Site, Stencil};
 use crate::error::Error;
 use crate::number::{DoubleDouble, Real, first_non_finite, is_finite_state};
@@ -39,7 +40,7 @@ pub struct Slab<'a, S, T> {
     system: S,
     pub(crate) ranks: Box<dyn Ranks<T> + 'a>,
     shape: Shape,
-    layers: Layers,
+    layers: Cut,
     /// The sites along the first axis that are its own, and its box with the halos.
     own: Range<isize>,
     part: Region,
@@ -58,9 +59,9 @@ impl<'a, S: Stencil, T: Real> Slab<'a, S, T> {
     pub fn new(system: S, sites: usize, ranks: Box<dyn Ranks<T> + 'a>) -> Result<Self, Error> {
         let len = sites.saturating_mul(S::VARIABLES);
         let shape = checked_shape(&system, len, len)?;
-        let layers = Layers::of::<S>(shape);
+        let layers = Layers::of::<S>(shape).cut;
         let [rank, count] = ranks.place();
-        let thinnest = layers.sites(0..layers.count / count).len();
+        let thinnest = layers.sites(0..layers.units() / count).len();
         Error::require(
             count == 1 || thinnest >= Self::REACH.max(1),
             "the lattice is too small for so many ranks; each needs whole planes across the first axis, with at least 4096 sites and as many planes as the formula reaches",
@@ -90,8 +91,8 @@ impl<'a, S: Stencil, T: Real> Slab<'a, S, T> {
         })
     }
 
-    fn share(layers: Layers, rank: usize, count: usize) -> Range<usize> {
-        rank * layers.count / count..(rank + 1) * layers.count / count
+    fn share(layers: Cut, rank: usize, count: usize) -> Range<usize> {
+        rank * layers.units() / count..(rank + 1) * layers.units() / count
     }
 
     fn own_layers(&self) -> Range<usize> {

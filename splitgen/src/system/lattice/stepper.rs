@@ -184,8 +184,15 @@ impl<T: Real> LatticeStepper<T> {
             return geometry.len() <= LONGEST_CHAIN;
         }
         let places = block::padded::<T>(geometry).sites() * geometry.copies;
+        // Carries and deviations make the patches of a lattice in place dearer, so a block pays for longer.
+        let is_plain = counts.carries == 0 && counts.moving == geometry.variables;
+        let largest = if is_plain {
+            LARGEST_BLOCK
+        } else {
+            2 * LARGEST_BLOCK
+        };
         places as f64 <= MOST_PLACES * geometry.len() as f64
-            && places * counts.all(geometry) * size_of::<T>() <= LARGEST_BLOCK
+            && places * counts.all(geometry) * size_of::<T>() <= largest
     }
 
     fn play_in_block(
@@ -294,7 +301,9 @@ impl<T: Real> LatticeStepper<T> {
                 q: [q, target],
                 p: [p, Place::Own],
             });
-            (q, p, target) = (target, Place::Own, target.opposite());
+            q = target;
+            p = Place::Own;
+            target = target.opposite();
             if moves.len() == round {
                 flush(moves);
             }

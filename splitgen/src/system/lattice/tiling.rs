@@ -28,6 +28,7 @@ pub(super) struct Zone {
 
 impl Cut {
     /// `unit`, `reach` and `width` count sites along the axis, as `len` does.
+    #[inline]
     pub fn new(len: usize, unit: usize, reach: usize, width: usize, wraps: bool) -> Self {
         Self {
             len,
@@ -44,6 +45,7 @@ impl Cut {
         Self::new(len, len, 0, len, false)
     }
 
+    #[inline]
     pub fn units(&self) -> usize {
         self.units.cast_unsigned()
     }
@@ -57,7 +59,20 @@ impl Cut {
         (self.units() / slabs / (2 * self.lag.cast_unsigned())).saturating_sub(1)
     }
 
+    /// The sites of some units.
+    #[inline]
+    pub fn sites(&self, units: Range<usize>) -> Range<isize> {
+        self.site(units.start.cast_signed())..self.site(units.end.cast_signed())
+    }
+
+    /// The unit that holds a site.
+    #[inline]
+    pub fn unit_of(&self, site: usize) -> usize {
+        (site / self.unit).min(self.units() - 1)
+    }
+
     /// The site with which a unit begins.
+    #[inline]
     fn site(&self, unit: isize) -> isize {
         if unit >= self.units {
             self.len.cast_signed()
