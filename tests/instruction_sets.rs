@@ -33,6 +33,24 @@ struct Zoo;
 )]
 struct SecondZoo;
 
+#[derive(PolyPotential)]
+#[potential(vars(u), sites(i), boundary = periodic, v = "(u[i+1] - u[i])^4", bath(friction = 1, temperature = 2))]
+struct Warm;
+
+#[derive(PolyPotential)]
+#[potential(vars(x, y), v = "x^2*y^2", damping("1/3", "2"))]
+struct Damped;
+
+/// So many sites draw some numbers from the far tails.
+fn warm() -> String {
+    let zeros = vec![0.0; 40_001];
+    let mut run = Integrator::new(NB6, Warm, &zeros, &zeros, 0.05)
+        .unwrap()
+        .seeded(1);
+    run.advance(20).unwrap();
+    format!("{:?} {:?}", run.p(), run.heat())
+}
+
 fn collocated<T: Real>() -> String {
     let q = numbers::<T>(5, 2, 0.5);
     let p = numbers(6, 2, 0.5);
@@ -155,6 +173,14 @@ fn results() -> Vec<(&'static str, String)> {
             format!(
                 "{:?}",
                 chains.run(&Fput { beta: 1.0 }, copies).collect::<Vec<_>>()
+            ),
+        ),
+        ("baths", warm()),
+        (
+            "damping",
+            format!(
+                "{:?}",
+                Vec::from_iter(Ensemble::new(NB6, 0.2, 20).unwrap().run(&Damped, starts()))
             ),
         ),
         ("collocation", collocated::<f64>()),

@@ -11,6 +11,7 @@ from pathlib import Path
 from contestants import Entry, Heyoka, NumPySplitStep, Program
 from galaxies import Gala
 from measure import Point, curve, distance, race, shortlist, step_counts
+from open_systems import NumbaLangevin, SciPyStrang
 from plot import draw
 from stencil import Devito, DevitoLeapfrog, NumbaLeapfrog
 from watching import HeyokaWatching
@@ -44,6 +45,7 @@ class Field:
         self.odeint = [Program(build / f"odeint-{width}") for width in (256, 512)]
         self.odeint_fast_math = [Program(build / f"odeint-{width}-fast-math") for width in (256, 512)]
         self.utsuroi = Program(build / "utsuroi/release/utsuroi-contestant")
+        self.baths = Program(build / "baths")
         self.heyoka = Heyoka()
 
     def with_table(self, entry: Entry, contestants: list) -> list[Entry]:
@@ -113,6 +115,35 @@ class Field:
             work = f"φ⁴ cube, 64³, energy error {target:g}"
             rows += [Row(work, "leapfrog in Devito", ours, devito), Row(work, "leapfrog in Numba", ours, numba)]
         return rows
+
+    def open_rows(self) -> list[Row]:
+        rows = []
+        for work, against, problem, variant, steps, sites, peer in [
+            ("a 1,024-site chain with end baths, averaged at each step", "plain C loop", "end_baths", "one", 50_000, 1024, self.baths),
+            ("the same, with nothing averaged by splitgen", "plain C loop", "end_baths", "bare", 50_000, 1024, self.baths),
+            ("many such chains of 16 sites, averaged at each step", "plain C loop", "end_baths", "many", 100_000, 16, self.baths),
+            ("φ⁴ chain with a bath on every site", "Numba", "warm_chain", "one", 2000, 1024, NumbaLangevin()),
+        ]:
+            ours = [
+                Entry(self.splitgen, problem, f"{verlet}:{variant}", steps, sites, end=0.02 * steps)
+                for verlet in ("VelocityVerlet", "PositionVerlet")
+            ]
+            theirs = replace(ours[0], contestant=peer)
+            # The noises differ, so the temperatures agree only roughly.
+            ratio = ours[0].ask("time")[1] / theirs.ask("time")[1]
+            assert variant == "bare" or 0.7 < ratio < 1.4, f"{work}: the temperatures differ by a factor of {ratio:g}"
+            rows.append(Row(work, against, ours, [theirs]))
+        return rows
+
+    def gas_row(self) -> Row:
+        ours = Entry(self.splitgen, "gas", "NB22", 2, 128, end=0.5)
+        truth = replace(ours, setting=100).ask("time")[1:]
+        while distance(ours.ask("time")[1:], truth) > 1e-8:
+            ours = replace(ours, setting=ours.setting + 1)
+        theirs = replace(ours, contestant=SciPyStrang(), method="Strang", setting=200)
+        while (error := distance(theirs.ask("time")[1:], truth)) > 1e-8:
+            theirs = replace(theirs, setting=math.ceil(1.005 * theirs.setting * math.sqrt(error / 1e-8)))
+        return Row(f"Gross–Pitaevskii, 128², error 1e-8: {ours.setting} and {theirs.setting} steps", "Strang on SciPy", [ours], [theirs])
 
     def watching_rows(self) -> list[Row]:
         def cheapest(contestant, method: str, size: int, settings) -> Entry:
@@ -256,7 +287,7 @@ def print_rows(rows: list[Row], rounds: int) -> None:
 
 
 def main() -> None:
-    parts = [*METHODS, *SMOOTH, "watching", "galaxies", "lattices", "leapfrog", "large"]
+    parts = [*METHODS, *SMOOTH, "watching", "galaxies", "lattices", "leapfrog", "open", "large"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="where the contestants were built")
     parser.add_argument("--only", nargs="*", choices=parts, default=parts)
@@ -283,6 +314,9 @@ def main() -> None:
             print_rows([row], 3 if row.ours[0].size == 256 else min(options.rounds, 15))
     if "leapfrog" in options.only:
         print_rows(field.leapfrog_rows(), 2)
+    if "open" in options.only:
+        print_rows(field.open_rows(), min(options.rounds, 8))
+        print_rows([field.gas_row()], 2)
     if "large" in options.only:
         for rows in field.large_rows():
             print_rows(rows, options.rounds if rows[0].ours[0].size < 10**6 else 3)

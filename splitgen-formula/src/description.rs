@@ -13,6 +13,10 @@ pub struct Description {
     pub definitions: Vec<(String, String)>,
     /// No formula, one for all, one for each of the `variables`, or one for each coordinate.
     pub masses: Vec<String>,
+    /// The rates of friction, shared out as the masses are. Without `temperatures` they are a damping.
+    pub frictions: Vec<String>,
+    /// Those of the heat baths, likewise.
+    pub temperatures: Vec<String>,
     /// The name of time.
     pub time: Option<String>,
     /// The indices of a lattice. A system in named variables has none.

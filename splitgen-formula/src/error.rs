@@ -24,6 +24,10 @@ pub enum Part {
     Definition(usize),
     /// A mass.
     Mass(usize),
+    /// A rate of friction.
+    Friction(usize),
+    /// A temperature.
+    Temperature(usize),
     /// An axis, and its first or last end.
     End(usize, usize),
     /// The same, and one of the values there.
@@ -58,6 +62,8 @@ impl Error {
         let text = match self.part {
             Part::Definition(index) => &description.definitions[index].1,
             Part::Mass(index) => &description.masses[index],
+            Part::Friction(index) => &description.frictions[index],
+            Part::Temperature(index) => &description.temperatures[index],
             Part::Wall(axis, end, index) => &description.boundaries[axis][end].walls[index],
             _ => &description.potential,
         };

@@ -39,8 +39,8 @@ pub use crate::error::{Error, Part};
 pub use crate::function::Function;
 pub use crate::plan::double_double;
 pub use crate::program::{
-    AXES, Boundary, Degree, Input, Kernel, Literal, Named, NodeId, Offset, Operation, Parameter,
-    Program, Routine, SharedCalls, Stencil, Table, Value,
+    AXES, Boundary, Degree, Environment, Input, Kernel, Literal, Named, NodeId, Offset, Operation,
+    Parameter, Program, Routine, SharedCalls, Stencil, Table, Value,
 };
 
 /// Checks a system, differentiates it exactly, and plans its routines.

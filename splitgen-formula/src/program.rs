@@ -47,12 +47,29 @@ pub struct Program {
     pub energy: Routine,
     /// `1 / m` of each coordinate, or of each variable of a site.
     pub inverse_masses: Routine,
+    /// What it exchanges energy with.
+    pub environment: Environment,
+    /// The rate of friction of each of those, unless the system is closed.
+    pub frictions: Routine,
+    /// The temperature of each one's bath, if there are baths.
+    pub temperatures: Routine,
     /// The functions in the potential that are not defined everywhere, inner ones first.
     pub restricted: Vec<Function>,
     /// For each of those, a number that is zero or negative where it or its slope is not defined.
     pub margins: Routine,
     /// The force and the Hessian.
     pub kernel: Kernel,
+}
+
+/// What a system exchanges energy with.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Environment {
+    /// Nothing.
+    Closed,
+    /// Friction takes it away.
+    Damped,
+    /// Friction takes it, and noise gives it.
+    Baths,
 }
 
 /// How far a potential is from linear.
@@ -110,7 +127,9 @@ pub struct Stencil {
     pub tangent_kick: Routine,
     /// [`Program::inverse_masses`], read from the tables.
     pub stored_inverse_masses: Routine,
-    /// Fills [`Table::SiteConstants`], which only the last three routines and `shared_calls` read.
+    /// The same for [`Program::frictions`], if the lattice is damped.
+    pub stored_frictions: Routine,
+    /// Fills [`Table::SiteConstants`], which only the last four routines and `shared_calls` read.
     pub site_constants: Routine,
     /// As [`Named::has_long_chains`].
     pub has_slow_calls: bool,

@@ -85,6 +85,7 @@ impl World {
     /// Shares out an ensemble of so many `orbits`, and gives every rank a row of numbers for each orbit, in order.
     ///
     /// `run` starts this rank's orbits, and `row` takes an orbit's number and its outcome. Rows may differ in length.
+    /// Each orbit keeps its number in the whole ensemble, and so its noise.
     ///
     /// # Errors
     /// If any orbit's input is invalid, `run` gives more or fewer outcomes than orbits, or the rows hold more than 2³¹ numbers.
@@ -98,7 +99,7 @@ impl World {
         let own = first(self.rank())..first(self.rank() + 1);
         let mut numbers = Vec::new();
         let mut lengths = Vec::new();
-        let outcomes = run(own.clone()).take(own.len() + 1);
+        let outcomes = run(own.clone()).after_orbits(own.start).take(own.len() + 1);
         self.check(outcomes.zip(own.start..).try_for_each(|(outcome, orbit)| {
             let before = numbers.len();
             numbers.extend(row(orbit, outcome?));

@@ -40,6 +40,16 @@ pub enum Error {
         /// Its value.
         mass: f64,
     },
+    /// A friction or a temperature is negative or not finite.
+    #[non_exhaustive]
+    InvalidEnvironment {
+        /// Which of the two.
+        what: &'static str,
+        /// The coordinate that it belongs to.
+        index: usize,
+        /// Its value.
+        value: f64,
+    },
     /// The time asked for lies behind the direction of travel.
     #[non_exhaustive]
     TargetBehind {
@@ -270,6 +280,10 @@ impl fmt::Display for Error {
                     "the mass of coordinate {index} is {mass}; it must be positive and finite"
                 )
             }
+            Self::InvalidEnvironment { what, index, value } => write!(
+                f,
+                "the {what} of coordinate {index} is {value}; it must be finite, and positive or zero"
+            ),
             Self::TargetBehind { time, target } => write!(
                 f,
                 "t = {target} lies behind t = {time}, where the run is by then; \

@@ -113,13 +113,16 @@ pub mod __private {
     pub use crate::number::{Number, Ranged, functions};
     pub use crate::stepper::collocation::Tableau;
     pub use crate::stepper::{
-        ArbitraryFlows, ArbitraryForce, Calls, Degree, Flows, Scheme, Sequence, Span, Weight,
+        ArbitraryFlows, ArbitraryForce, Calls, Damped, Degree, ExtendedWave, Flows, Scheme,
+        Sequence, Span, Weight,
     };
     pub use crate::system::derived::{
         Derived, Timed, check_entries, entry, first_fault, parameter,
     };
     pub use crate::system::named::{Kernel, Prepared, energy};
-    pub use crate::system::{Collocates, Collocator, Energies, Engine, Passage, Phase, Unsolved};
+    pub use crate::system::{
+        Bath, Collocates, Collocator, Energies, Engine, Environment, Passage, Phase, Unsolved,
+    };
     #[cfg(feature = "std")]
     pub use crate::system::{
         batch::{Course, Stepper},

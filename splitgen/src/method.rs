@@ -37,7 +37,7 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
     ///
     /// # Panics
     /// If `h` is not finite, `q` or `p` has the wrong length, a mass or parameter is invalid, or a
-    /// coefficient is beyond the range of `T`.
+    /// coefficient is beyond the range of `T`, and if the system has baths.
     #[inline]
     #[track_caller]
     fn steps<S, T>(system: &S, q: &mut [T], p: &mut [T], h: T, n: usize)
@@ -49,6 +49,10 @@ pub trait Method: Sequence + Copy + Default + Debug + Send + Sync {
         or_panic(Error::check_finite("the step size", h));
         let mut plan = or_panic(system.plan(q.len(), p.len()));
         or_panic(S::check_step(&plan, h));
+        or_panic(Error::require(
+            !system.environment().has_baths(),
+            "`step` and `steps` keep no seed and no count of steps; run a system with baths by `Integrator`",
+        ));
         let span = Span::whole(T::ZERO, h, n as u64);
         if const { Self::SCHEME.collocation.is_none() } {
             system.run_unrolled::<Self>(&mut plan, q, p, span);

@@ -39,3 +39,10 @@ pub fn positions(pair: Pair) -> Result<[f64; 2], splitgen::Error> {
     run.advance_to(1.05)?;
     Ok(*run.q())
 }
+
+/// A damped potential.
+#[derive(Clone, Copy, PolyPotential)]
+#[potential(vars(x), v = "x^4", damping = "gamma")]
+pub struct Damped {
+    gamma: f64,
+}

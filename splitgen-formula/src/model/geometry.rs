@@ -1,6 +1,6 @@
 //! The axes of a lattice, and their ends.
 
-use super::share_out;
+use super::properties::share_out;
 use crate::algebra::Poly;
 use crate::description::{Description, End, Variable};
 use crate::error::{Error, Part, refuse};

@@ -33,7 +33,7 @@ impl Model {
         })
     }
 
-    /// Of the potential, the masses and the ends, for each version of the checkpoint format. The first is
+    /// Of the potential, the properties of the coordinates and the ends, for each version of the checkpoint format. The first is
     /// blind to free ends. The second marks each monomial with its sites, whichever bond it belongs to.
     /// Checkpoints store these, so they must never change.
     pub fn fingerprints(&mut self) -> Result<[u64; 2], Error> {
@@ -89,7 +89,7 @@ impl Model {
         let has_walls = walls.clone().any(|wall| !wall.is_empty());
         let formulas = [potential]
             .into_iter()
-            .chain(&self.inverse_masses)
+            .chain(self.properties())
             .chain(walls.filter(|_| has_walls));
         let ends = self
             .lattice

@@ -4,18 +4,17 @@ mod ends;
 mod geometry;
 mod identity;
 mod mirrors;
+mod properties;
 
 use std::collections::{BTreeMap, BTreeSet};
-
-use num_traits::Signed;
 
 pub use self::ends::Interaction;
 pub use self::geometry::Lattice;
 use crate::algebra::{Algebra, Poly};
-use crate::description::{Description, Variable};
+use crate::description::Description;
 use crate::error::{Error, Part, refuse};
 use crate::limits;
-use crate::program::{Input, Parameter};
+use crate::program::{Environment, Input, Parameter};
 use crate::read::{Reader, Scope};
 
 pub struct Model {
@@ -24,6 +23,9 @@ pub struct Model {
     pub potential: Poly,
     /// One for each coordinate, or for each variable of a site.
     pub inverse_masses: Vec<Poly>,
+    /// Likewise, or none.
+    pub frictions: Vec<Poly>,
+    pub temperatures: Vec<Poly>,
     pub is_driven: bool,
     pub lattice: Option<Lattice>,
     /// The potential of a lattice, divided as its ends act on it.
@@ -44,7 +46,9 @@ impl Model {
             reader.define(text)?;
         }
         let potential = reader.read(&description.potential, Part::Potential)?;
-        let inverse_masses = inverse_masses(description, &mut reader)?;
+        let inverse_masses = properties::inverse_masses(description, &mut reader)?;
+        let frictions = properties::frictions(description, &mut reader)?;
+        let temperatures = properties::temperatures(description, &mut reader)?;
         let is_driven = reader.algebra.inputs(&potential).contains(&Input::Time);
         let mut interactions = Vec::new();
         if let Some(lattice) = &mut lattice {
@@ -59,6 +63,8 @@ impl Model {
             algebra,
             potential,
             inverse_masses,
+            frictions,
+            temperatures,
             is_driven,
             lattice,
             interactions,
@@ -69,19 +75,36 @@ impl Model {
         Ok(model)
     }
 
+    pub fn environment(&self) -> Environment {
+        match [&self.frictions, &self.temperatures].map(Vec::is_empty) {
+            [true, _] => Environment::Closed,
+            [false, true] => Environment::Damped,
+            [false, false] => Environment::Baths,
+        }
+    }
+
+    /// The inverse masses, the frictions and the temperatures.
+    pub fn properties(&self) -> impl Iterator<Item = &Poly> {
+        self.inverse_masses
+            .iter()
+            .chain(&self.frictions)
+            .chain(&self.temperatures)
+    }
+
     fn find_fields(&mut self, description: &Description) -> Result<(), Error> {
         let walls = self.lattice.iter().flat_map(|lattice| &lattice.walls);
         let interactions = self
             .interactions
             .iter()
             .map(|interaction| &interaction.energy);
-        let formulas = (self.inverse_masses.iter())
+        let formulas = self
+            .properties()
             .chain([&self.potential])
             .chain(walls)
             .chain(interactions);
         // How many subscripts each field has, or `None` for those of a site.
         let mut uses = BTreeMap::new();
-        for input in formulas.flat_map(|poly| self.algebra.inputs(poly)) {
+        for input in Vec::from_iter(formulas.flat_map(|poly| self.algebra.inputs(poly))) {
             let (field, subscripts) = match input {
                 Input::Parameter(parameter) => {
                     self.parameters.insert(parameter.clone());
@@ -141,76 +164,4 @@ fn check_variables(description: &Description) -> Result<(), Error> {
         return refuse(Part::Variable(index), message);
     }
     Ok(())
-}
-
-/// One coordinate of `q`, or of a site.
-struct Coordinate {
-    variable: usize,
-    /// Its subscripts in that variable.
-    entry: Vec<usize>,
-}
-
-fn coordinates(variables: &[Variable]) -> Vec<Coordinate> {
-    let mut coordinates = Vec::new();
-    for (index, variable) in variables.iter().enumerate() {
-        for mut number in 0..variable.count() {
-            let mut entry = variable.lengths.clone();
-            for subscript in entry.iter_mut().rev() {
-                let length = *subscript;
-                *subscript = number % length;
-                number /= length;
-            }
-            coordinates.push(Coordinate {
-                variable: index,
-                entry,
-            });
-        }
-    }
-    coordinates
-}
-
-/// For each coordinate, which of `count` values is its own: there is one for all, one for each variable,
-/// or one for each coordinate.
-fn share_out(count: usize, variables: &[Variable]) -> Option<Vec<usize>> {
-    let coordinates = coordinates(variables);
-    match count {
-        1 => Some(vec![0; coordinates.len()]),
-        _ if count == coordinates.len() => Some((0..count).collect()),
-        _ if count == variables.len() => Some(coordinates.iter().map(|at| at.variable).collect()),
-        _ => None,
-    }
-}
-
-fn inverse_masses(description: &Description, reader: &mut Reader<'_>) -> Result<Vec<Poly>, Error> {
-    let Description {
-        masses, variables, ..
-    } = description;
-    let coordinates = coordinates(variables);
-    if masses.is_empty() {
-        return Ok(vec![Poly::one(); coordinates.len()]);
-    }
-    let Some(choices) = share_out(masses.len(), variables) else {
-        let message = format!(
-            "there are {} masses for {} variables; give one, or one for each",
-            masses.len(),
-            variables.len()
-        );
-        return refuse(Part::Mass(0), message);
-    };
-    let mut inverses = Vec::new();
-    for (coordinate, choice) in coordinates.iter().zip(choices) {
-        let part = Part::Mass(choice);
-        let mass = reader.mass(&masses[choice], part, &coordinate.entry)?;
-        let algebra = &mut *reader.algebra;
-        if algebra.depends_on_state(&mass) {
-            let message =
-                "a mass cannot depend on a variable or on time; use only numbers and fields";
-            return refuse(part, message);
-        }
-        if algebra.is_zero(&mass) || mass.as_constant().is_some_and(|mass| mass.is_negative()) {
-            return refuse(part, "a mass must be positive");
-        }
-        inverses.push(algebra.reciprocal(mass));
-    }
-    Ok(inverses)
 }

@@ -92,8 +92,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The mass of the coordinate with the subscripts `entry`. The formula's free indices stand for those.
-    pub fn mass(&mut self, text: &str, part: Part, entry: &[usize]) -> Result<Poly, Error> {
+    /// A property, such as the mass, of the coordinate with the subscripts `entry`. The formula's free indices stand for those.
+    pub fn property(&mut self, text: &str, part: Part, entry: &[usize]) -> Result<Poly, Error> {
         let expression = parse(text, part, self.scope)?;
         let free_names = self.free_names(&expression).into_iter();
         let names = free_names.filter(|free| free.is_in_subscript);
@@ -102,10 +102,10 @@ impl<'a> Reader<'a> {
             .map(|(free, &value)| (free.name, value as i64))
             .collect();
         self.own_entry = entry.to_vec();
-        let mass = self.evaluate(&expression);
+        let value = self.evaluate(&expression);
         self.indices.clear();
         self.own_entry.clear();
-        mass
+        value
     }
 
     /// The names that have no meaning yet, in the order written.

@@ -7,7 +7,7 @@ use crate::algebra::{Algebra, Poly, Rewrite};
 use crate::function::Function;
 use crate::model::{Interaction, Lattice, Model};
 use crate::plan::{Context, Goal, Planner, Scheduler, has_long_chains};
-use crate::program::{AXES, Input, Kernel, Stencil, Table, here};
+use crate::program::{AXES, Environment, Input, Kernel, Stencil, Table, here};
 use crate::stabilise;
 
 /// `term` where `presence` is 1, and else zero, whatever the term would be there.
@@ -106,6 +106,8 @@ fn reach<'a>(algebra: &Algebra, polys: impl Iterator<Item = &'a Poly>) -> [usize
 }
 
 pub fn parts(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
+    let is_damped = model.environment() == Environment::Damped;
+    let properties = Vec::from_iter(model.properties().cloned());
     let algebra = &mut model.algebra;
     let variables = model.inverse_masses.len();
     let mut share = Share {
@@ -118,10 +120,7 @@ pub fn parts(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
     let Share { mut energy, forces } = share;
     let tangent_forces = forces.iter().map(|force| algebra.directional(force));
     let tangent_forces = tangent_forces.collect::<Result<Vec<_>, _>>()?;
-    let mut reach = reach(
-        algebra,
-        forces.iter().chain(&model.inverse_masses).chain(&energy),
-    );
+    let mut reach = reach(algebra, forces.iter().chain(&properties).chain(&energy));
     let restrictions = Restrictions::of(algebra, &energy[0])?;
     // A driven lattice conserves no energy, so none is offered.
     if model.is_driven {
@@ -137,6 +136,8 @@ pub fn parts(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
     let energy = planner.values(&energy)?;
     let inverse_masses = planner.values(&model.inverse_masses)?;
     let walls = planner.values(&lattice.walls)?;
+    let frictions = planner.values(&model.frictions)?;
+    let temperatures = planner.values(&model.temperatures)?;
 
     let has_slow_calls = has_long_chains(&planner.graph, &kick);
     let mut scheduler = Scheduler::new(&planner.graph)?;
@@ -144,6 +145,9 @@ pub fn parts(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
         .map(|outputs| scheduler.routine(outputs, Context::With(Table::SiteConstants)));
     let [energy, inverse_masses, walls, margins] = [&energy, &inverse_masses, &walls, &margins]
         .map(|outputs| scheduler.routine(outputs, Context::Plain));
+    // A bath acts between the steps, so the stages need no list of its friction.
+    let damping = if is_damped { &frictions[..] } else { &[] };
+    let stored_frictions = scheduler.routine(damping, Context::With(Table::SiteConstants));
     let shared_calls = sharing::shared_calls(&kick).filter(|_| lattice.axes == 1);
     if let Some(shared) = &shared_calls {
         reach[AXES - 1] = reach[AXES - 1].max(sharing::reach(shared));
@@ -162,10 +166,13 @@ pub fn parts(model: &mut Model, lattice: &Lattice) -> Result<Parts, String> {
             kick,
             tangent_kick,
             stored_inverse_masses,
+            stored_frictions,
             site_constants: scheduler.filling(Table::SiteConstants, Context::Fields),
             has_slow_calls,
             shared_calls: shared_calls.map(Box::new),
         }),
+        frictions: scheduler.routine(&frictions, Context::Plain),
+        temperatures: scheduler.routine(&temperatures, Context::Plain),
         shared: scheduler.finish(),
     })
 }

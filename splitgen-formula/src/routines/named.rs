@@ -62,6 +62,8 @@ pub fn parts(model: &mut Model) -> Result<Parts, String> {
     let energy = planner.values(&algebra.split_off_constant(&potential))?;
     let inverse_masses = planner.values(&model.inverse_masses)?;
     let margins = planner.values(&restrictions.margins)?;
+    let frictions = planner.values(&model.frictions)?;
+    let temperatures = planner.values(&model.temperatures)?;
     let duration = planner.graph.input(Input::Duration);
     let graph = &planner.graph;
 
@@ -84,6 +86,8 @@ pub fn parts(model: &mut Model) -> Result<Parts, String> {
         }),
         restricted: restrictions.functions,
         margins: scheduler.routine(&margins, Context::Plain),
+        frictions: scheduler.routine(&frictions, Context::Plain),
+        temperatures: scheduler.routine(&temperatures, Context::Plain),
         shared: scheduler.finish(),
     })
 }

@@ -67,6 +67,10 @@ pub fn class_check(method: &Method, class: Class) -> TokenStream {
                 impl<F> SystemWithinClass for __private::Calls<F> {}
                 #[diagnostic::do_not_recommend]
                 impl SystemWithinClass for __private::ArbitraryForce {}
+                #[diagnostic::do_not_recommend]
+                impl SystemWithinClass for __private::Damped {}
+                #[diagnostic::do_not_recommend]
+                impl SystemWithinClass for __private::ExtendedWave {}
             };
         }
         Class::General => {
@@ -84,6 +88,11 @@ pub fn class_check(method: &Method, class: Class) -> TokenStream {
         "is not a polynomial, because of `{Self}`",
         Class::Rkn,
     );
+    let [damping_error, wave_error] = [
+        "is damped, which needs the order conditions of any force",
+        "is a wave with `nonlinear` or `absorbing`, which needs the order conditions of any force",
+    ]
+    .map(|reason| class_error(method, class, reason, Class::Rkn));
     let degrees = (0..=highest_degree).map(Literal::u32_unsuffixed);
     quote! {
         #kind_error
@@ -97,6 +106,12 @@ pub fn class_check(method: &Method, class: Class) -> TokenStream {
 
         #function_error
         pub trait Polynomial {}
+        impl SystemWithinClass for __private::Damped where for<'a> Self: Undamped {}
+        impl SystemWithinClass for __private::ExtendedWave where for<'a> Self: PlainWave {}
+        #damping_error
+        pub trait Undamped {}
+        #wave_error
+        pub trait PlainWave {}
 
         #degree_error
         pub trait KeepsOrderAtDegree<const __N: u32> {}

@@ -16,6 +16,8 @@ pub struct Attr {
     pub formula: Option<LitStr>,
     pub definitions: Option<Vec<Definition>>,
     pub masses: Option<Vec<Text>>,
+    pub damping: Option<Vec<Text>>,
+    pub bath: Option<Bath>,
     pub time: Option<Ident>,
     pub sites: Option<Vec<Ident>>,
     pub boundaries: Option<Vec<Ends>>,
@@ -130,6 +132,40 @@ fn list<T: Parse>(meta: &ParseNestedMeta<'_>) -> Result<Vec<T>> {
     }
 }
 
+/// `bath(friction = …, temperature = …)`.
+pub struct Bath {
+    pub frictions: Vec<Text>,
+    pub temperatures: Vec<Text>,
+}
+
+impl Bath {
+    fn parse(meta: &ParseNestedMeta<'_>) -> Result<Self> {
+        let usage = "a bath has one friction and one temperature; write `bath(friction = \"gamma\", temperature = \"kt\")`";
+        let mut frictions = None;
+        let mut temperatures = None;
+        if meta.input.peek(syn::token::Paren) {
+            meta.parse_nested_meta(|inner| {
+                let place = match inner.path.get_ident() {
+                    Some(key) if key == "friction" && frictions.is_none() => &mut frictions,
+                    Some(key) if key == "temperature" && temperatures.is_none() => {
+                        &mut temperatures
+                    }
+                    _ => return Err(inner.error(usage)),
+                };
+                *place = Some(list(&inner)?);
+                Ok(())
+            })?;
+        }
+        let (frictions, temperatures) = frictions
+            .zip(temperatures)
+            .ok_or_else(|| meta.error(usage))?;
+        Ok(Self {
+            frictions,
+            temperatures,
+        })
+    }
+}
+
 struct Name(Ident);
 
 impl Parse for Name {
@@ -169,6 +205,16 @@ impl Parse for Variable {
 }
 
 impl Attr {
+    /// Those of the damping, or of the bath.
+    pub fn frictions(&self) -> &[Text] {
+        let of_bath = self.bath.as_ref().map(|bath| &bath.frictions);
+        self.damping.as_ref().or(of_bath).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn temperatures(&self) -> &[Text] {
+        self.bath.as_ref().map_or(&[], |bath| &bath.temperatures)
+    }
+
     /// Keeps what it read before an error, so that a stub can still get the right dimension.
     pub fn parse(&mut self, input: &DeriveInput) -> Result<()> {
         let mut attributes = input
@@ -196,6 +242,8 @@ impl Attr {
                 .is_some(),
             "define" => self.definitions.replace(list(meta)?).is_some(),
             "mass" => self.masses.replace(list(meta)?).is_some(),
+            "damping" => self.damping.replace(list(meta)?).is_some(),
+            "bath" => self.bath.replace(Bath::parse(meta)?).is_some(),
             "time" => self.time.replace(meta.value()?.parse()?).is_some(),
             "sites" => {
                 let names = list(meta)?.into_iter().map(|Name(name)| name);
@@ -204,10 +252,13 @@ impl Attr {
             "boundary" => self.boundaries.replace(list(meta)?).is_some(),
             "shape" => self.shape.replace(meta.value()?.parse()?).is_some(),
             _ => {
-                let known = "`vars`, `v`, `define`, `mass`, `time`, `sites`, `boundary` or `shape`";
+                let known = "`vars`, `v`, `define`, `mass`, `damping`, `bath`, `time`, `sites`, `boundary` or `shape`";
                 return Err(meta.error(format!("unknown argument `{key}`; expected {known}")));
             }
         };
+        if self.damping.is_some() && self.bath.is_some() {
+            return Err(meta.error("a bath is a damping already; give only `bath`, with the temperature 0 where it should only damp"));
+        }
         if repeated {
             Err(meta.error(format!("`{key}` is given twice; remove one")))
         } else {

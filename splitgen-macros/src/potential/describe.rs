@@ -35,17 +35,15 @@ pub fn compile(input: &DeriveInput, attr: &Attr, is_strict: bool) -> Result<Prog
         walls: end.walls.iter().map(LitStr::value).collect(),
     };
     let definition = |Definition(name, formula): &Definition| (text(name), formula.value());
+    let values = |texts: &[Text]| Vec::from_iter(texts.iter().map(|Text(text)| text.value()));
     let description = Description {
         variables: variables(attr),
         fields: fields::describe(input),
         potential: formula.value(),
         definitions: attr.definitions.iter().flatten().map(definition).collect(),
-        masses: attr
-            .masses
-            .iter()
-            .flatten()
-            .map(|Text(mass)| mass.value())
-            .collect(),
+        masses: values(attr.masses.as_deref().unwrap_or_default()),
+        frictions: values(attr.frictions()),
+        temperatures: values(attr.temperatures()),
         time: attr.time.as_ref().map(text),
         sites: attr.sites.iter().flatten().map(text).collect(),
         boundaries: attr
@@ -106,6 +104,8 @@ fn span_of(part: Part, attr: &Attr, fields: &[Ident]) -> Option<Span> {
         Part::DefinedName(index) => attr.definitions.as_ref()?[index].0.span(),
         Part::Definition(index) => attr.definitions.as_ref()?[index].1.span(),
         Part::Mass(index) => attr.masses.as_ref()?[index].0.span(),
+        Part::Friction(index) => attr.frictions()[index].0.span(),
+        Part::Temperature(index) => attr.temperatures()[index].0.span(),
         Part::End(axis, side) => end(axis, side)?.kind.span(),
         Part::Wall(axis, side, index) => end(axis, side)?.walls[index].span(),
     })

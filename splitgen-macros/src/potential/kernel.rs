@@ -1,11 +1,11 @@
 //! The code for a potential in named variables.
 
 use quote::quote;
-use splitgen_formula::{Degree, Named, Program};
+use splitgen_formula::{Degree, Environment, Named, Program};
 use syn::Ident;
 
 use super::code::{Context, Printer};
-use super::system::{Parts, restrictions};
+use super::system::{Parts, property, restrictions};
 
 pub fn emit(program: &Program, kernel: &Named, fields: &[Ident]) -> Parts {
     let dimension = program.inverse_masses.outputs.len();
@@ -33,8 +33,14 @@ pub fn emit(program: &Program, kernel: &Named, fields: &[Ident]) -> Parts {
     let vector = quote!([__V; #dimension]);
     let restrictions = restrictions(program, print(&program.margins), &quote!(q: &#vector));
     let time = quote!((t, w): (__V, &Self::Drive<__V>));
-    // With functions, a stage is too long to gain from being unrolled.
-    let unrolled = degree.map(|_| {
+    let properties = [
+        ("frictions", &program.frictions),
+        ("temperatures", &program.temperatures),
+    ]
+    .map(|(name, routine)| property(name, &quote!(c: __V), &quote!(c), print(routine)));
+    // With functions or damping, a stage is too long to gain from being unrolled. Baths take one step at a time.
+    let is_closed = program.environment == Environment::Closed;
+    let unrolled = degree.filter(|_| is_closed).map(|_| {
         quote! {
             #[inline]
             fn run_unrolled<__M: __private::Sequence>(&self, plan: &mut Self::Plan, q: &mut [__V], p: &mut [__V], span: __private::Span<__V>) {
@@ -84,6 +90,7 @@ pub fn emit(program: &Program, kernel: &Named, fields: &[Ident]) -> Parts {
         }
 
         #kick
+        #(#properties)*
         #restrictions
 
         #[inline(always)]

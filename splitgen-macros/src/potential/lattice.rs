@@ -6,7 +6,7 @@ use splitgen_formula::{AXES, Program, Stencil};
 use syn::Ident;
 
 use super::code::{Code, Context, Printer, offset_tokens, offsets_tokens};
-use super::system::{Parts, restrictions};
+use super::system::{Parts, property, restrictions};
 
 /// `shape` is the field that holds the size of the lattice.
 pub fn emit(
@@ -38,6 +38,26 @@ pub fn emit(
     let walls = walls.chunks(2 * AXES).map(|walls| quote!([#(#walls),*]));
     let at = quote!(at: &__private::lattice::Surroundings<'_, Self, __V, impl ::core::ops::Fn(usize, usize) -> __splitgen::DoubleDouble>);
     let restrictions = restrictions(program, printer.print(&program.margins, Context::Site), &at);
+    let window = quote!(&__private::lattice::Window<'_, __V>);
+    let properties = [
+        ("site_frictions", &program.frictions),
+        ("site_temperatures", &program.temperatures),
+    ]
+    .map(|(name, routine)| {
+        property(
+            name,
+            &at,
+            &quote!(at.like()),
+            printer.print(routine, Context::Site),
+        )
+    });
+    let frictions = printer.print(&lattice.stored_frictions, Context::Window);
+    let frictions = property(
+        "frictions",
+        &quote!(q: #window),
+        &quote!(q.like()),
+        frictions,
+    );
     let taps: Vec<_> = printer
         .taps
         .iter()
@@ -71,7 +91,6 @@ pub fn emit(
     let time = quote!((t, w): (__V, &Self::Drive<__V>));
     let k = quote!(k: &Self::Constants<__V>);
     let site = quote!(site: &__private::lattice::Site<Self>);
-    let window = quote!(&__private::lattice::Window<'_, __V>);
     let kick_arguments = quote!(#k, c: __V, #time, q: #window, p: [__V; #variables]);
     let shared_count =
         (lattice.shared_calls.as_ref()).map_or(0, |shared| shared.calls.outputs.len());
@@ -115,6 +134,8 @@ pub fn emit(
         type PerSharedCall<__X> = [__X; #shared_count];
 
         #restrictions
+        #(#properties)*
+        #frictions
         #shared_calls
 
         fn shape(&self) -> ::core::option::Option<[usize; #AXES]> {

@@ -1,8 +1,8 @@
 //! The impls that make a derived struct a system.
 
 use proc_macro2::TokenStream;
-use quote::quote;
-use splitgen_formula::{Degree, Kernel, Program};
+use quote::{format_ident, quote};
+use splitgen_formula::{Degree, Environment, Kernel, Program};
 use syn::{DeriveInput, Ident, parse_quote};
 
 use super::code::{Code, Context, Printer, function_type};
@@ -22,6 +22,25 @@ pub struct Parts {
     pub engine: TokenStream,
     /// Statements that pass a lattice's arrays and size to `visit`, after the other parameters.
     pub visit_lattice: TokenStream,
+}
+
+/// `fn name(arguments) -> [V; n]`, unless the system lacks that property.
+pub fn property(
+    name: &str,
+    arguments: &TokenStream,
+    like: &TokenStream,
+    code: Code,
+) -> Option<TokenStream> {
+    let name = format_ident!("{name}");
+    let count = code.outputs.len();
+    let body = code.array();
+    (count > 0).then(|| quote! {
+        #[inline(always)]
+        fn #name<__V: __private::Number>(k: &Self::Constants<__V>, #arguments) -> [__V; #count] {
+            let like = #like;
+            #body
+        }
+    })
 }
 
 /// The items that say which function an orbit has taken outside its domain, if there can be one.
@@ -100,7 +119,9 @@ pub fn emit(
             }
         }
     });
+    let environment = format_ident!("{}", format!("{:?}", program.environment));
     let class = match program.degree {
+        _ if program.environment == Environment::Damped => quote!(__private::Damped),
         Degree::Polynomial(degree) => quote!(__private::Degree<#degree>),
         Degree::Calls(function) => {
             let function = function_type(function);
@@ -110,7 +131,7 @@ pub fn emit(
     // A lattice's plan does not keep its arrays.
     let is_lattice = matches!(program.kernel, Kernel::Lattice(_));
     let system = is_lattice.then(|| quote!(self,));
-    let collocates = (!is_lattice).then(|| {
+    let collocates = (!is_lattice && program.environment == Environment::Closed).then(|| {
         quote! {
             impl #with_scalar __private::Collocates<__V> for #target {
                 fn collocate<__M: __private::Sequence>(&self, plan: &Self::Plan, phase: __private::Phase<&mut [__V]>, impulses: &mut [__V], span: __private::Span<__V>) -> ::core::result::Result<(), __private::Unsolved> {
@@ -134,6 +155,7 @@ pub fn emit(
                 type Constants<__V: __private::Number> = [__V; #constant_count];
                 type Drive<__V: __private::Number> = [__V; #drive_count];
                 const IS_DRIVEN: bool = #is_driven;
+                const ENVIRONMENT: __private::Environment = __private::Environment::#environment;
                 const RATES: &'static [usize] = &[#(#rates),*];
 
                 #[inline]
@@ -181,6 +203,13 @@ pub fn emit(
                     plan.undefined(#system scheme, states, span)
                 }
 
+                #[inline(always)]
+                fn environment(&self) -> __private::Environment {
+                    <Self as __private::Derived>::ENVIRONMENT
+                }
+                fn visit_baths(&self, plan: &Self::Plan, visit: &mut dyn ::core::ops::FnMut(__private::Bath<__V>)) {
+                    plan.visit_baths(#system visit);
+                }
                 fn fingerprints(&self) -> [u64; 2] {
                     [#(#fingerprints),*]
                 }

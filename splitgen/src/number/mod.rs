@@ -11,6 +11,8 @@ pub mod functions;
 mod instruction_set;
 mod lane_set;
 mod lanes;
+#[cfg(feature = "std")]
+pub(crate) mod noise;
 mod pair;
 mod ranged;
 mod real;

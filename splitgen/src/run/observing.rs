@@ -22,7 +22,8 @@ macro_rules! observing_methods {
             self.orbit.advance(steps as u64)
         }
 
-        /// Runs to exactly `time`. A time within round-off of a grid point counts as that point.
+        /// Runs to exactly `time`. A time within round-off of a grid point counts as that point. Baths act only
+        /// in whole steps, and not in the part of a step that reaches a time between two.
         ///
         /// # Errors
         /// If `time` is not finite or lies behind the run, or as [`advance`](Self::advance).
@@ -42,6 +43,21 @@ macro_rules! observing_methods {
             condition: impl FnMut(T, &$state, &$state) -> bool,
         ) -> Result<bool, Error> {
             self.orbit.advance_until(end, condition)
+        }
+
+        /// Gives the noise of the baths its seed, without which a system with baths does not run. Other systems
+        /// ignore it. On a run that has moved, a new seed also redraws the baths' last half step.
+        #[cfg(feature = "std")]
+        #[must_use]
+        pub fn seeded(mut self, seed: u64) -> Self {
+            self.orbit.seed(seed);
+            self
+        }
+
+        /// For each coordinate, the energy that its bath has given so far. It is empty if the system has no baths.
+        #[cfg(feature = "std")]
+        pub fn heat(&self) -> &[T] {
+            &self.orbit.track.synced.heat[0]
         }
 
         /// The present time.
@@ -108,7 +124,7 @@ macro_rules! observing_methods {
         /// not disturb the orbit. The run waits at each: to stop at an event, take only the first. Neither
         /// a start on the surface nor a jump over it is a crossing. Several crossings within one step are
         /// found if the function is smooth on the scale of a step. For a function that jumps, such as a count,
-        /// use [`advance_until`](Self::advance_until).
+        /// and for a system with baths, use [`advance_until`](Self::advance_until).
         pub fn crossings(
             &mut self,
             direction: Direction,
@@ -119,10 +135,10 @@ macro_rules! observing_methods {
         }
 
         /// Runs to the time `end`, and compares the energy with the present one `every` so many steps
-        /// and at the end.
+        /// and at the end. The heat that baths have given is no part of the error.
         ///
         /// # Errors
-        /// If `every` is zero, or as [`advance_to`](Self::advance_to).
+        /// If `every` is zero or the system is damped, or as [`advance_to`](Self::advance_to).
         pub fn track_energy(&mut self, end: T, every: usize) -> Result<EnergyStats, Error>
         where
             S: Energy<T>,

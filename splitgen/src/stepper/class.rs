@@ -12,6 +12,14 @@ pub struct Calls<F>(pub F);
 #[derive(Clone, Copy, Debug)]
 pub struct ArbitraryForce;
 
+/// A derived system with `damping`.
+#[derive(Clone, Copy, Debug)]
+pub struct Damped;
+
+/// A wave function that is nonlinear or has an absorbing edge.
+#[derive(Clone, Copy, Debug)]
+pub struct ExtendedWave;
+
 /// Two flows that need not be a drift and a kick.
 #[derive(Clone, Copy, Debug)]
 pub struct ArbitraryFlows;

@@ -10,7 +10,7 @@ mod flows;
 mod grid;
 mod scheme;
 
-pub use self::class::{ArbitraryFlows, ArbitraryForce, Calls, Degree};
+pub use self::class::{ArbitraryFlows, ArbitraryForce, Calls, Damped, Degree, ExtendedWave};
 pub use self::flows::{Flows, Weight};
 pub(crate) use self::grid::Place;
 pub use self::grid::{Grid, Span};

@@ -19,6 +19,9 @@ pub trait Stepper<T>: Send {
     fn set_parameters(&mut self, lane: usize, parameters: &[T]);
     /// Takes whole steps.
     fn advance(&mut self, advance: Advance<'_, T>);
+    /// Takes one step in place, from a synchronised frame to a synchronised one. Baths act between such steps.
+    fn step(&mut self, frame: &mut [T], taken: &[f64], running: LaneSet);
+
     /// Fills `steps.to`, with the bits that one orbit's step has.
     fn partial_steps(&mut self, steps: &mut PartialSteps<T>);
     /// Writes three rows, for at least these `lanes` of a frame: the varying, the kinetic and the total energy.

@@ -1,6 +1,6 @@
 //! What every derived system has: constants, computed once from its fields.
 
-use super::{Autonomous, Table};
+use super::{Autonomous, Environment, Table};
 use crate::error::{COEFFICIENT, Error};
 use crate::number::{DoubleDouble, Number, Real, underflows};
 
@@ -14,6 +14,8 @@ pub trait Derived {
     type Drive<V: Number>: Table<V> + Copy;
     /// Whether the potential depends on time.
     const IS_DRIVEN: bool;
+    /// What it exchanges energy with.
+    const ENVIRONMENT: Environment;
 
     /// Computes the constants.
     fn constants<T: Real>(&self) -> Self::Constants<T>;
@@ -93,13 +95,17 @@ pub(crate) fn check_constants<T: Real>(constants: &[T]) -> Result<(), Error> {
         .try_for_each(|&constant| Error::check_finite(COEFFICIENT, constant))
 }
 
-/// Checks the products of `h` with the constants in `RATES` and with `inverse_masses`.
+/// Checks the direction of `h`, and its products with the constants in `RATES` and with `inverse_masses`.
 #[inline]
 pub(crate) fn check_rates<S: Derived, T: Real>(
     constants: &S::Constants<T>,
     inverse_masses: &[T],
     h: T,
 ) -> Result<(), Error> {
+    Error::require(
+        !S::ENVIRONMENT.has_baths() || h > T::ZERO,
+        "the noise of a bath cannot run backwards; give a positive step size",
+    )?;
     let fits = |&rate: &T| {
         let is_lost =
             rate != T::ZERO && h != T::ZERO && underflows::<T>(rate.to_f64() * h.to_f64());

@@ -8,6 +8,7 @@ pub mod dense;
 pub mod derived;
 mod energies;
 pub mod energy_surface;
+mod environment;
 pub mod force;
 #[cfg(feature = "std")]
 pub mod lattice;
@@ -23,11 +24,14 @@ mod slices;
 mod table;
 #[cfg(feature = "std")]
 pub mod tangent;
+#[cfg(feature = "std")]
+pub mod thermostat;
 pub mod two_flows;
 
 #[cfg(feature = "std")]
 use self::batch::Stepper;
 pub use self::energies::Energies;
+pub use self::environment::{Bath, Environment};
 pub use self::phase::{Passage, Phase};
 pub use self::table::Table;
 use crate::error::Error;
@@ -65,6 +69,25 @@ pub trait Engine<T: Real> {
     fn check_range(_plan: &Self::Plan, _q: &[T], _p: &[T], _t: T, _h: T) -> Result<(), Error> {
         Ok(())
     }
+    /// What it exchanges energy with.
+    #[inline(always)]
+    fn environment(&self) -> Environment {
+        Environment::Closed
+    }
+
+    /// Lists the surroundings of each coordinate in order, if it has baths.
+    fn visit_baths(&self, _plan: &Self::Plan, _visit: &mut dyn FnMut(Bath<T>)) {}
+
+    /// The sum of a list like `p` over all processes, if the system `IS_SHARED`.
+    fn shared_sum(&self, _list: &[T]) -> Option<T> {
+        None
+    }
+
+    /// The step size from which a long run from this state may resonate, whatever the method.
+    fn resonant_step(&self, _q: &[T], _p: &[T]) -> f64 {
+        f64::INFINITY
+    }
+
     /// Plays `span`.
     fn run(&self, plan: &mut Self::Plan, scheme: &Scheme, q: &mut [T], p: &mut [T], span: Span<T>);
 
@@ -178,7 +201,7 @@ pub trait Engine<T: Real> {
 
 /// A system that a collocation method can integrate.
 #[diagnostic::on_unimplemented(
-    message = "collocation is for one orbit of a derived potential in named variables, and `{Self}` is not one",
+    message = "collocation is for one orbit of a derived potential in named variables, with no damping or bath, and `{Self}` is not one",
     label = "this system needs a splitting method",
     note = "take CA17 up to degree 3, QB21 for degree 4, NB22 for any other force, or SS19 for two flows"
 )]
@@ -264,7 +287,7 @@ pub trait Differentiable<T: Real = f64>: System<T> {
 )]
 pub trait Autonomous {}
 
-/// A system with a conserved energy.
+/// A system with an energy, which it conserves unless it is damped or has baths.
 ///
 /// Implement it for your own [`Force`](crate::Force) to use
 /// [`Integrator::track_energy`](crate::Integrator::track_energy) and

@@ -5,14 +5,26 @@
 //! stage waits for.
 
 use super::Phase;
+use super::environment::Damping;
 use crate::number::{Number, Real, add_compensated};
 use crate::stepper::{Flows, Grid, Scheme, Sequence, Span, Weight};
 
 /// A force on `D` coordinates.
 pub(super) trait SmallForce<V, const D: usize> {
+    const IS_DAMPED: bool = false;
+
     /// `duration * F(time, q)`.
     fn impulse(&mut self, duration: V, time: V, q: &[V; D]) -> [V; D];
     fn inverse_masses(&self, like: V) -> [V; D];
+
+    /// They are read only if it `IS_DAMPED`.
+    #[inline(always)]
+    fn frictions(&self, like: V) -> [V; D]
+    where
+        V: Copy,
+    {
+        [like; D]
+    }
 
     /// As [`Flows::share_next_force`].
     #[inline(always)]
@@ -20,6 +32,10 @@ pub(super) trait SmallForce<V, const D: usize> {
     /// Lets whatever the force carries along follow a drift.
     #[inline(always)]
     fn follow_drift(&mut self, _factors: &[V; D]) {}
+
+    /// The same for the friction that follows on one coordinate.
+    #[inline(always)]
+    fn follow_damping(&mut self, _index: usize, _damping: Damping<V>) {}
 }
 
 /// `factors * rates + sums`.
@@ -110,10 +126,22 @@ impl<F: SmallForce<V, D>, V: Number, const D: usize, const CARRY: bool> Register
             .impulse(b.duration(self.h), b.time(self.start, self.h), &self.q)
     }
 
-    /// `a h / m` of each coordinate.
+    #[inline(always)]
+    fn damping(&self, index: usize, a: Weight) -> Damping<V> {
+        Damping::new(self.force.frictions(self.h)[index], a.duration(self.h))
+    }
+
+    /// `a h / m` of each coordinate, less what friction takes.
     #[inline(always)]
     fn drift_factors(&mut self, a: Weight) -> [V; D] {
-        let factors = scaled(self.force.inverse_masses(self.h), a.duration(self.h));
+        let mut factors = scaled(self.force.inverse_masses(self.h), a.duration(self.h));
+        for (i, factor) in factors
+            .iter_mut()
+            .enumerate()
+            .take(if F::IS_DAMPED { D } else { 0 })
+        {
+            *factor = *factor * self.damping(i, a).share;
+        }
         self.force.follow_drift(&factors);
         factors
     }
@@ -221,6 +249,18 @@ impl<F: SmallForce<V, D>, V: Number, const D: usize, const CARRY: bool> Flows
         } else {
             add_products(&mut self.q, &factors, &self.p);
         }
+        if const { F::IS_DAMPED } {
+            for i in 0..D {
+                let damping = self.damping(i, a);
+                self.force.follow_damping(i, damping);
+                if CARRY {
+                    let increment = damping.loss * self.p[i];
+                    add_compensated(&mut self.p[i], &mut self.carries[1][i], increment);
+                } else {
+                    self.p[i] = damping.slowed(self.p[i]);
+                }
+            }
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -241,7 +281,7 @@ impl<F: SmallForce<V, D>, V: Number, const D: usize, const CARRY: bool> Flows
     /// differently, which breaks symplecticity systematically and makes the energy drift.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn kick_drift(&mut self, b: Weight, a: Weight) {
-        if const { CARRY } {
+        if const { CARRY || F::IS_DAMPED } {
             self.kick(b);
             return self.drift(a);
         }

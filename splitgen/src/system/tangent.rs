@@ -1,6 +1,6 @@
 //! An orbit together with deviation vectors.
 
-use super::{Autonomous, Collocates, Differentiable, Engine, Phase, Unsolved};
+use super::{Autonomous, Collocates, Differentiable, Engine, Environment, Phase, Unsolved};
 use crate::error::Error;
 use crate::number::{DoubleDouble, Real};
 use crate::stepper::{Scheme, Sequence, Span};
@@ -72,6 +72,10 @@ impl<T: Real, S: Differentiable<T>> Engine<T> for Tangent<S> {
     }
 
     fn plan(&self, q_len: usize, p_len: usize) -> Result<Self::Plan, Error> {
+        Error::require(
+            !self.system.environment().has_baths(),
+            "`Tangent` cannot have baths; use `Chaos`, or an ensemble with an indicator",
+        )?;
         let parts = self.vectors.saturating_add(1);
         Error::require(
             q_len.is_multiple_of(parts),
@@ -80,6 +84,10 @@ impl<T: Real, S: Differentiable<T>> Engine<T> for Tangent<S> {
         Error::check_length("p", q_len, p_len)?;
         let len = q_len / parts;
         self.system.plan(len, len)
+    }
+
+    fn environment(&self) -> Environment {
+        self.system.environment()
     }
 
     fn check_step(plan: &Self::Plan, h: T) -> Result<(), Error> {

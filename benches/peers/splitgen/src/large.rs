@@ -8,7 +8,7 @@ use splitgen::{Dense, Integrates, Schrodinger, System};
 use crate::protocol::{Request, timed};
 use crate::small::{NB22, QA19};
 
-splitgen!(method = "VelocityVerlet");
+splitgen!(pub method = "VelocityVerlet");
 splitgen!(method = "NB6");
 splitgen!(method = "NB11");
 
@@ -63,7 +63,7 @@ fn ramps(sites: usize) -> Vec<f64> {
     (0..sites).map(|site| (site % 17) as f64 / 34.0).collect()
 }
 
-fn on_one_core(work: impl FnOnce() -> Vec<f64> + Send) -> Vec<f64> {
+pub fn on_one_core(work: impl FnOnce() -> Vec<f64> + Send) -> Vec<f64> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(1)
         .build()

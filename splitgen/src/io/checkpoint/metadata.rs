@@ -7,11 +7,13 @@ use serde_json::{Value, json};
 
 use crate::number::DoubleDouble;
 use crate::observe::indicator::Memory;
+use crate::system::thermostat::Noise;
 
 pub struct Metadata {
     pub identity: Identity,
     pub clock: Clock,
     pub indicator: Option<Memory>,
+    pub noise: Option<Noise>,
 }
 
 /// What a run must share with a checkpoint to go on from it.
@@ -50,6 +52,7 @@ impl Metadata {
             identity,
             clock,
             indicator,
+            noise,
         } = self;
         let number = |number: DoubleDouble| Value::from(&number.parts()[..words]);
         let mut json = json!({
@@ -77,6 +80,9 @@ impl Metadata {
                 "growth": memory.growth,
             });
         }
+        if let Some(noise) = noise {
+            json["noise"] = json!({ "seed": noise.seed, "spent": noise.spent });
+        }
         json
     }
 
@@ -101,6 +107,13 @@ impl Metadata {
             })
         };
         Some(Self {
+            noise: match json.get("noise") {
+                Some(json) => Some(Noise {
+                    seed: json["seed"].as_u64(),
+                    spent: json["spent"].as_u64()?,
+                }),
+                None => None,
+            },
             indicator: match json.get("indicator") {
                 Some(json) => Some(memory(json)?),
                 None => None,

@@ -22,7 +22,7 @@ use crate::error::Error;
 use crate::number::Real;
 
 const FORMAT: &str = "splitgen checkpoint";
-/// Version 3 adds deviation vectors. A run without them is written as version 2, which older programs open.
+/// Version 3 adds deviation vectors and baths. A run without them is written as version 2, which older programs open.
 pub(crate) const VERSION: u64 = 3;
 /// Limits, so that a wrong or damaged file is not read whole in search of a line break.
 const LONGEST_HEADER: u64 = 1 << 12;
@@ -72,6 +72,8 @@ pub(crate) struct Lists<L> {
     /// With an indicator: `dq` and `dp` of `unsynced` and of `synced`, and the weight of each `dq` in their norm.
     pub deviations: [[L; 2]; 2],
     pub weights: L,
+    /// With baths: the heat of `unsynced` and of `synced`, each with its carries.
+    pub heat: [[L; 2]; 2],
 }
 
 impl<L> Lists<L> {
@@ -84,6 +86,7 @@ impl<L> Lists<L> {
             .chain([self.impulses])
             .chain(self.deviations.into_iter().flatten())
             .chain([self.weights])
+            .chain(self.heat.into_iter().flatten())
     }
 }
 
@@ -105,7 +108,7 @@ pub(crate) fn write_description<T: Real>(
 ) -> io::Result<()> {
     let line = metadata.to_json(words_per_number::<T>()).to_string();
     let crc32 = crc32fast::hash(line.as_bytes());
-    let version = if metadata.indicator.is_some() {
+    let version = if metadata.indicator.is_some() || metadata.noise.is_some() {
         VERSION
     } else {
         2

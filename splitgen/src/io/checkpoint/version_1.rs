@@ -25,6 +25,7 @@ pub(super) fn parse(line: &[u8]) -> Option<(Metadata, State)> {
     let state = State {
         deviations: Default::default(),
         weights: Vec::new(),
+        heat: Default::default(),
         unsynced: [list(&open, "q")?, list(&open, "p")?],
         carries: from_str(open.get("carries")?.get()).ok()?,
         synced: [list(&shown, "q")?, list(&shown, "p")?],

@@ -3,15 +3,17 @@
 use std::boxed::Box;
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::sync::Arc;
 use std::vec::Vec;
 
-use super::driver::{Start, Starts};
-use super::{EnsembleOf, Lengths, OutcomesOf};
+use super::driver::{Start, Starts, baths_of};
+use super::{EnsembleOf, OutcomesOf};
 use crate::error::Error;
 use crate::method::{Integrates, Method};
 use crate::number::{Real, per_line};
 use crate::observe::indicator::{Indicator, Recipe};
 use crate::run::orbit::metric;
+use crate::system::Bath;
 use crate::system::batch::Stepper;
 use crate::system::lattice::{Copies, Lattice, Plan, Shape};
 use crate::threads;
@@ -69,11 +71,11 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
         I: IntoIterator<Item = (Vec<T>, Vec<T>), IntoIter: 'a>,
     {
         // A chain is as long as its state, so the system cannot be prepared without one.
-        let mut starts = starts.into_iter().enumerate();
+        let mut starts = starts.into_iter();
         let mut errors = Vec::new();
         let first = Rc::new(OnceCell::new());
         let most = starts.size_hint().1;
-        while let Some((orbit, (q, p))) = starts.by_ref().take(MOST_TRIALS - errors.len()).next() {
+        while let Some((q, p)) = starts.by_ref().take(MOST_TRIALS - errors.len()).next() {
             match self.prepare(system, &q, &p) {
                 Ok(mut prepared) => {
                     first.get_or_init(|| {
@@ -82,10 +84,10 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
                             std::mem::take(&mut prepared.parameters),
                         )
                     });
-                    let starts = [(orbit, (q, p))]
+                    let starts = [(q, p)]
                         .into_iter()
                         .chain(starts)
-                        .map(move |(orbit, (q, p))| prepared.start::<INDICATOR>(orbit, q, p));
+                        .map(move |(q, p)| prepared.start::<INDICATOR>(q, p));
                     return self.outcomes::<S>(
                         first,
                         most,
@@ -107,15 +109,15 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
         S: Lattice + 'a,
         I: IntoIterator<Item = (S, Vec<T>, Vec<T>), IntoIter: 'a>,
     {
-        let starts = starts.into_iter().enumerate();
+        let starts = starts.into_iter();
         let most = starts.size_hint().1;
         let first = Rc::new(OnceCell::new());
         let model = first.clone();
         let ensemble = self.clone();
-        let starts = starts.map(move |(orbit, (system, q, p))| {
+        let starts = starts.map(move |(system, q, p)| {
             let mut prepared = ensemble.prepare(&system, &q, &p)?;
             let shape = prepared.plan.shape;
-            let start = prepared.start::<INDICATOR>(orbit, q, p)?;
+            let start = prepared.start::<INDICATOR>(q, p)?;
             Error::require(
                 model.get_or_init(|| (shape, prepared.parameters.clone())).0 == shape,
                 OTHER_SIZE,
@@ -144,9 +146,10 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
         }
         Ok(PreparedLattice {
             parameters: plan.parameters_and_arrays(system),
+            baths: baths_of(S::ENVIRONMENT, |visit| plan.visit_baths(system, visit)),
             plan,
             inverse_masses,
-            lengths: self.lengths.clone(),
+
             len: q.len(),
             h,
         })
@@ -168,7 +171,7 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
                 course, *shape, parameters, are_many,
             ))
         };
-        self.drive(S::IS_DRIVEN, starts, Box::new(new_stepper))
+        self.drive(S::IS_DRIVEN, S::ENVIRONMENT, starts, Box::new(new_stepper))
     }
 }
 
@@ -178,21 +181,17 @@ struct PreparedLattice<S, T: Real> {
     parameters: Vec<T>,
     /// Only for an indicator.
     inverse_masses: Vec<T>,
-    lengths: Lengths<Vec<T>>,
+    baths: Option<Arc<[Bath<T>]>>,
     len: usize,
     h: T,
 }
 
 impl<S: Lattice, T: Real> PreparedLattice<S, T> {
-    fn start<const INDICATOR: bool>(
-        &mut self,
-        orbit: usize,
-        q: Vec<T>,
-        p: Vec<T>,
-    ) -> Result<Start<T>, Error> {
+    fn start<const INDICATOR: bool>(&mut self, q: Vec<T>, p: Vec<T>) -> Result<Start<T>, Error> {
         Error::require(q.len() == self.len, OTHER_SIZE)?;
         Error::check_length("p", self.len, p.len())?;
-        let mut start = self.lengths.start(orbit, &q, &p)?;
+        let mut start = Start::new(&q, &p)?;
+        start.baths.clone_from(&self.baths);
         self.plan.check_range(&q, &p, T::ZERO, self.h)?;
         if const { INDICATOR } {
             start.metric = metric(

@@ -10,10 +10,12 @@ mod named;
 mod outcome;
 mod rows;
 
+use std::boxed::Box;
+use std::cell::Cell;
 use std::fmt;
 use std::marker::PhantomData;
+use std::rc::Rc;
 use std::sync::Arc;
-use std::vec::Vec;
 
 use self::driver::{Event, NewStepper, Samples, Settings, Start, Starts};
 pub use self::lattice::LatticeEnsemble;
@@ -22,11 +24,13 @@ use crate::error::Error;
 use crate::method::Method;
 use crate::number::Real;
 use crate::observe::event::Direction;
-use crate::observe::indicator::{Metric, Recipe};
+use crate::observe::indicator::Recipe;
 use crate::observe::timetable::Timetable;
 use crate::state::{Sample, State, Values};
 use crate::stepper::Grid;
+use crate::system::Environment;
 use crate::system::batch::Course;
+use crate::system::thermostat::{NO_EVENTS, NO_SEED};
 
 /// Integrates many orbits of a derived potential in `D` variables, on SIMD lanes and, with the
 /// `threads` feature, on all cores.
@@ -64,33 +68,30 @@ pub type Ensemble<M, T, const D: usize, const INDICATOR: bool = false> =
 #[derive(Clone)]
 pub struct EnsembleOf<M, Q: State, const INDICATOR: bool = false> {
     settings: Settings<Q::Real>,
-    lengths: Lengths<Q>,
+    roster: Roster<Q>,
     method: PhantomData<M>,
 }
 
-/// How many steps each orbit takes.
+/// The number of each orbit, and how many steps it takes.
 #[derive(Clone)]
-struct Lengths<Q> {
+struct Roster<Q> {
+    first: usize,
     steps: u64,
-    own: Option<Arc<StepsFor<Q>>>,
+    own_steps: Option<Arc<StepsFor<Q>>>,
 }
 
 type StepsFor<Q> = dyn Fn(usize, &Q, &Q) -> usize + Send + Sync;
 
-impl<Q: State> Lengths<Q> {
-    /// Checks the start of the orbit with this number.
-    fn start(&self, orbit: usize, q: &Q, p: &Q) -> Result<Start<Q::Real>, Error> {
-        Error::check_all_finite("q", q.as_ref())?;
-        Error::check_all_finite("p", p.as_ref())?;
-        Ok(Start {
-            state: [q.as_ref(), p.as_ref()].concat(),
-            parameters: Vec::new(),
-            metric: Metric::PLAIN,
-            steps: self
-                .own
-                .as_ref()
-                .map_or(self.steps, |steps| steps(orbit, q, p) as u64),
-        })
+impl<Q: State> Roster<Q> {
+    /// Completes the start that comes after so many `others`.
+    fn enter(&self, others: usize, mut start: Start<Q::Real>) -> Start<Q::Real> {
+        let number = self.first.wrapping_add(others);
+        let (q, p) = start.state.split_at(start.state.len() / 2);
+        start.steps = self.own_steps.as_ref().map_or(self.steps, |steps| {
+            steps(number, &Q::from_slice(q), &Q::from_slice(p)) as u64
+        });
+        start.number = number as u64;
+        start
     }
 }
 
@@ -117,9 +118,10 @@ impl<M: Method, T: Real, Q: State<Real = T>> EnsembleOf<M, Q> {
         };
         Ok(Self {
             settings: Settings::new(course),
-            lengths: Lengths {
+            roster: Roster {
+                first: 0,
                 steps: steps as u64,
-                own: None,
+                own_steps: None,
             },
             method: PhantomData,
         })
@@ -130,7 +132,7 @@ impl<M: Method, T: Real, Q: State<Real = T>> EnsembleOf<M, Q> {
         self.settings.indicator = Some(recipe);
         EnsembleOf {
             settings: self.settings,
-            lengths: self.lengths,
+            roster: self.roster,
             method: PhantomData,
         }
     }
@@ -143,7 +145,7 @@ impl<M: Method, T: Real, Q: State<Real = T>> EnsembleOf<M, Q, true> {
     /// If that leaves no steps for it.
     pub fn skip_transient(mut self, steps: usize) -> Result<Self, Error> {
         Error::require(
-            (steps as u64) < self.lengths.steps,
+            (steps as u64) < self.roster.steps,
             "the transient must be shorter than the run",
         )?;
         self.recipe().transient = steps as u64;
@@ -186,8 +188,24 @@ impl<M: Method, T: Real, Q: State<Real = T>, const INDICATOR: bool> EnsembleOf<M
         self
     }
 
+    /// Gives the noise of the baths its seed, without which every orbit of a system with baths is an error. Other
+    /// systems ignore it. The orbit number 0 has the noise of an [`Integrator`](crate::Integrator) with this seed.
+    #[must_use]
+    pub fn seeded(mut self, seed: u64) -> Self {
+        self.settings.seed = Some(seed);
+        self
+    }
+
+    /// Numbers the starts of each run from `number` on, and not from 0. The number selects an orbit's noise, so this is how
+    /// to run an ensemble in parts, or one of its orbits again.
+    #[must_use]
+    pub fn first_orbit(mut self, number: usize) -> Self {
+        self.roster.first = number;
+        self
+    }
+
     /// Measures the energy after every step, for [`OutcomeOf::energy_error`]. A potential that depends on
-    /// time conserves none, and gets no figure.
+    /// time or is damped conserves none, and gets no figure. The heat that baths have given is no part of the error.
     #[must_use]
     pub fn track_energy(mut self) -> Self {
         self.settings.tracks_energy = true;
@@ -244,14 +262,14 @@ impl<M: Method, T: Real, Q: State<Real = T>, const INDICATOR: bool> EnsembleOf<M
         self
     }
 
-    /// Gives each orbit a run length of its own: `steps(orbit, q, p)`, where `orbit` counts the starts from 0.
+    /// Gives each orbit a run length of its own: `steps(orbit, q, p)`, where `orbit` is its [number](Self::first_orbit).
     /// The steps given to [`new`](Self::new) then only bound the times that may be asked for.
     #[must_use]
     pub fn steps_for(
         mut self,
         steps: impl Fn(usize, &Q, &Q) -> usize + Send + Sync + 'static,
     ) -> Self {
-        self.lengths.own = Some(Arc::new(steps));
+        self.roster.own_steps = Some(Arc::new(steps));
         self
     }
 
@@ -345,22 +363,41 @@ impl<M: Method, T: Real, Q: State<Real = T>, const INDICATOR: bool> EnsembleOf<M
         let (table, checked) = Timetable::new(grid, grid.point(0), times);
         checked?;
         Error::require(
-            (table.end.steps, table.end.overhang.abs()) <= (self.lengths.steps, T::ZERO),
+            (table.end.steps, table.end.overhang.abs()) <= (self.roster.steps, T::ZERO),
             "a time lies beyond the end of the run, which is `steps` times h; give more steps",
         )?;
         Ok(Arc::new(table))
     }
 
-    /// A potential that `is_driven` conserves no energy.
     fn drive<'a>(
         &self,
         is_driven: bool,
+        environment: Environment,
         starts: Starts<'a, T>,
         new_stepper: NewStepper<'a, T>,
     ) -> OutcomesOf<'a, Q> {
         let mut settings = self.settings.clone();
-        settings.tracks_energy &= !is_driven;
-        OutcomesOf(driver::drive(settings, starts, new_stepper))
+        // These change the energy without any error.
+        settings.tracks_energy &= !is_driven && !environment.is_damped();
+        settings.has_baths = environment.has_baths();
+        let refusal = match settings.seed {
+            _ if !settings.has_baths => None,
+            None => Some(NO_SEED),
+            Some(_) => settings.has_events().then_some(NO_EVENTS),
+        };
+        let roster = self.roster.clone();
+        let skipped = Rc::new(Cell::new(0));
+        let before = skipped.clone();
+        let starts = starts
+            .enumerate()
+            .map(move |(index, start)| match &refusal {
+                Some(error) => Err(error.clone()),
+                None => Ok(roster.enter(before.get() + index, start?)),
+            });
+        OutcomesOf {
+            findings: driver::drive(settings, Box::new(starts), new_stepper),
+            skipped,
+        }
     }
 }
 
@@ -369,7 +406,7 @@ impl<M: Method, Q: State, const INDICATOR: bool> fmt::Debug for EnsembleOf<M, Q,
         f.debug_struct("Ensemble")
             .field("method", &M::NAME)
             .field("h", &self.settings.course.grid.h)
-            .field("steps", &self.lengths.steps)
+            .field("steps", &self.roster.steps)
             .finish_non_exhaustive()
     }
 }

@@ -1,14 +1,15 @@
 //! Ensembles of a potential in named variables.
 
 use std::boxed::Box;
-use std::iter::Enumerate;
+use std::sync::Arc;
 
-use super::driver::Start;
-use super::{Ensemble, Lengths, Outcomes};
+use super::driver::{Start, baths_of};
+use super::{Ensemble, Outcomes};
 use crate::error::Error;
 use crate::method::{Integrates, Method};
 use crate::number::Real;
 use crate::observe::indicator::{Indicator, Metric, Recipe};
+use crate::system::Bath;
 use crate::system::named::{Kernel, Potential, Prepared, stepper};
 
 impl<M: Method, T: Real, const D: usize> Ensemble<M, T, D> {
@@ -34,19 +35,29 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
         I: IntoIterator<Item = ([T; D], [T; D]), IntoIter: 'a>,
     {
         let course = self.settings.course;
-        let lengths = self.lengths.clone();
+
         let prepared: Result<Prepared<S, T, D>, _> = prepare(system, course.grid.h);
         let parameters = prepared
             .as_ref()
             .map(Prepared::parameters)
             .unwrap_or_default();
-        let starts = numbered(starts).map(move |(orbit, (q, p))| {
+        let baths = prepared.as_ref().ok().and_then(baths);
+        let starts = boxed(starts).map(move |(q, p)| {
             let prepared = prepared.as_ref().map_err(Error::clone)?;
-            Self::start(prepared, &lengths, orbit, [q, p], course.grid.h)
+            let start = Self::start(prepared, [q, p], course.grid.h)?;
+            Ok(Start {
+                baths: baths.clone(),
+                ..start
+            })
         });
         let new_stepper =
             move |_: &Start<T>| stepper::<S, T, D, true, INDICATOR>(course, &parameters);
-        self.drive(S::IS_DRIVEN, Box::new(starts), Box::new(new_stepper))
+        self.drive(
+            S::IS_DRIVEN,
+            S::ENVIRONMENT,
+            Box::new(starts),
+            Box::new(new_stepper),
+        )
     }
 
     /// As [`run`](Self::run), with parameters of its own for each `(system, q, p)`.
@@ -57,28 +68,33 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
         I: IntoIterator<Item = (S, [T; D], [T; D]), IntoIter: 'a>,
     {
         let course = self.settings.course;
-        let lengths = self.lengths.clone();
-        let starts = numbered(starts).map(move |(orbit, (system, q, p))| {
+
+        let starts = boxed(starts).map(move |(system, q, p)| {
             let prepared: Prepared<S, T, D> = prepare(&system, course.grid.h)?;
-            let start = Self::start(&prepared, &lengths, orbit, [q, p], course.grid.h)?;
+            let start = Self::start(&prepared, [q, p], course.grid.h)?;
             Ok(Start {
                 parameters: prepared.parameters(),
+                baths: baths(&prepared),
                 ..start
             })
         });
         let new_stepper =
             move |first: &Start<T>| stepper::<S, T, D, false, INDICATOR>(course, &first.parameters);
-        self.drive(S::IS_DRIVEN, Box::new(starts), Box::new(new_stepper))
+        self.drive(
+            S::IS_DRIVEN,
+            S::ENVIRONMENT,
+            Box::new(starts),
+            Box::new(new_stepper),
+        )
     }
 
     fn start<S: Kernel<D>>(
         prepared: &Prepared<S, T, D>,
-        lengths: &Lengths<[T; D]>,
-        orbit: usize,
+
         [q, p]: [[T; D]; 2],
         h: T,
     ) -> Result<Start<T>, Error> {
-        let mut start = lengths.start(orbit, &q, &p)?;
+        let mut start = Start::new(&q, &p)?;
         prepared.check_range(&q, &p, T::ZERO, h)?;
         if const { INDICATOR } {
             let tangent_kick =
@@ -95,8 +111,14 @@ impl<M: Method, T: Real, const D: usize, const INDICATOR: bool> Ensemble<M, T, D
 }
 
 /// An array of starts lies in its iterator, which unoptimised code would copy onto the stack for each adaptor.
-fn numbered<I: IntoIterator>(starts: I) -> Enumerate<Box<I::IntoIter>> {
-    Box::new(starts.into_iter()).enumerate()
+fn boxed<I: IntoIterator>(starts: I) -> Box<I::IntoIter> {
+    Box::new(starts.into_iter())
+}
+
+fn baths<S: Kernel<D>, T: Real, const D: usize>(
+    prepared: &Prepared<S, T, D>,
+) -> Option<Arc<[Bath<T>]>> {
+    baths_of(S::ENVIRONMENT, |visit| prepared.visit_baths(visit))
 }
 
 fn prepare<S: Kernel<D>, T: Real, const D: usize>(

@@ -1,6 +1,8 @@
 //! What an ensemble hands back.
 
+use std::cell::Cell;
 use std::fmt;
+use std::rc::Rc;
 use std::vec::Vec;
 
 use super::driver::{AllFindings, Findings};
@@ -38,6 +40,7 @@ pub struct OutcomeOf<Q: State> {
     indicator: Vec<f64>,
     indicators: Vec<f64>,
     averages: Vec<Q::Real>,
+    heat: Vec<Q::Real>,
     crossings: Vec<Sample<Q>>,
     samples: Vec<Sample<Q>>,
     records: Vec<Q::Real>,
@@ -66,6 +69,7 @@ impl<T: Real, Q: State<Real = T>> OutcomeOf<Q> {
             indicator: findings.indicator,
             indicators: findings.readings,
             averages: findings.averages,
+            heat: findings.heat,
             crossings: crossings
                 .map(|crossing| sample(crossing[0], &crossing[1..]))
                 .collect(),
@@ -96,7 +100,7 @@ impl<T: Real, Q: State<Real = T>> OutcomeOf<Q> {
 
     /// The largest energy error, as [`EnergyStats::max`](crate::EnergyStats::max) defines it, if it
     /// was [tracked](crate::EnsembleOf::track_energy). It is infinite for an orbit that escaped, and
-    /// `None` for a potential that depends on time, whose energy changes without any error.
+    /// `None` for a potential that depends on time or is damped, whose energy changes without any error.
     pub fn energy_error(&self) -> Option<f64> {
         self.energy_error
     }
@@ -134,6 +138,11 @@ impl<T: Real, Q: State<Real = T>> OutcomeOf<Q> {
     pub fn averages(&self) -> &[T] {
         &self.averages
     }
+
+    /// For each coordinate, the energy that its bath has given. It is empty if the system has no baths.
+    pub fn heat(&self) -> &[T] {
+        &self.heat
+    }
 }
 
 /// The outcomes of an [`Ensemble`](crate::Ensemble), in the order of the starts.
@@ -141,13 +150,26 @@ pub type Outcomes<'a, T, const D: usize> = OutcomesOf<'a, [T; D]>;
 
 /// The outcomes of orbits with states of the type `Q`, in the order of the starts.
 #[must_use = "orbits are integrated only as their outcomes are asked for"]
-pub struct OutcomesOf<'a, Q: State>(pub(super) AllFindings<'a, Q::Real>);
+pub struct OutcomesOf<'a, Q: State> {
+    pub(super) findings: AllFindings<'a, Q::Real>,
+    /// The orbits that other processes run before these.
+    pub(super) skipped: Rc<Cell<usize>>,
+}
+
+impl<Q: State> OutcomesOf<'_, Q> {
+    /// For `splitgen-mpi`, before the first outcome is asked for: raises the numbers of the orbits.
+    #[doc(hidden)]
+    pub fn after_orbits(self, orbits: usize) -> Self {
+        self.skipped.set(orbits);
+        self
+    }
+}
 
 impl<Q: State> Iterator for OutcomesOf<'_, Q> {
     type Item = Result<OutcomeOf<Q>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.0.next()?.map(OutcomeOf::new))
+        Some(self.findings.next()?.map(OutcomeOf::new))
     }
 }
 

@@ -9,14 +9,14 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use super::observing::observing_methods;
-use super::orbit::{Orbit, checked_plan};
+use super::orbit::Orbit;
 use crate::error::Error;
 use crate::method::{Integrates, Method};
 use crate::number::Real;
 use crate::observe::energy::EnergyStats;
 use crate::observe::event::Direction;
 use crate::state::{IntoState, Sample, State, Values};
-use crate::stepper::Grid;
+
 use crate::system::{Energy, Newtonian, System};
 #[cfg(feature = "serde")]
 use crate::system::{
@@ -155,13 +155,6 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
         self.orbit.restore(path.as_ref())
     }
 
-    fn grid_from_now(&self) -> Grid<T> {
-        Grid {
-            origin: self.time(),
-            h: self.h(),
-        }
-    }
-
     /// Replaces the state. Like every `set_…` call it starts afresh from the present time, and
     /// changes nothing if it fails.
     ///
@@ -180,10 +173,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// # Errors
     /// As [`new`](Self::new).
     pub fn set_system(&mut self, system: S) -> Result<(), Error> {
-        self.orbit.stepper.plan = checked_plan(&system, self.q(), self.p(), self.grid_from_now())?;
-        self.orbit.stepper.system = system;
-        self.orbit.track = self.orbit.track.restarted(self.time(), self.h());
-        Ok(())
+        self.orbit.set_system(system)
     }
 
     /// Replaces the step size.

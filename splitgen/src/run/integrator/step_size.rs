@@ -31,6 +31,9 @@ const THERMALISED_MARGIN: f64 = 0.2;
 /// this share of the step leaves ten times more room.
 const COLLOCATION_SHARE: f64 = 0.85;
 
+const TOO_STIFF: &str =
+    "the stiffest mode needs more than 10^7 steps for this trial; shorten its duration";
+
 /// What a trial measured.
 #[derive(Clone, Copy)]
 struct Trial {
@@ -68,11 +71,13 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
     /// stricter, so a constant in the potential buys no longer step. The step also stays well within
     /// the method's stability limit for the stiffest mode along the trial, excited or not. On a
     /// lattice it also meets the target once the energy has spread to the shortest waves.
+    /// For a nonlinear wave it stays below the split-step resonances. With baths the error is that of the energy
+    /// balance, which grows with time, so let the trial be a fair part of the run.
     ///
     /// # Errors
     /// [`Error::AccuracyUnreachable`] if round-off prevents it, [`Error::Escaped`] if the orbit escapes
     /// at every step size, if `target` or `duration` is not positive, or if the trial measured nothing
-    /// because the state is at rest or `duration` is too short. The run is then unchanged.
+    /// because the state is at rest or `duration` is too short, or if the system is damped. The run is then unchanged.
     pub fn tune_step(&mut self, target: f64, duration: T) -> Result<T, Error> {
         Error::require(
             target > 0.0 && target.is_finite(),
@@ -82,6 +87,7 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
             duration > T::ZERO && duration.is_finite(),
             "the trial's duration must be positive and finite",
         )?;
+        self.orbit.check_balance()?;
         Error::check_finite(
             "the energy at the start (which may lie on a singularity or outside a domain)",
             self.energy(),
@@ -137,13 +143,18 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
     fn safe_step(&mut self, target: f64, duration: f64) -> Result<f64, Error> {
         let longest = duration / FEWEST_STEPS;
         let guess = self.h().abs().to_f64();
-        let (mut size, trial) = self.accurate_step(target, duration, guess, longest)?;
+        let resonant = self
+            .system()
+            .resonant_step(self.q().as_ref(), self.p().as_ref());
+        Error::require(resonant >= duration / MOST_STEPS, TOO_STIFF)?;
+        let (mut size, trial) =
+            self.accurate_step(target, duration, guess, longest.min(resonant))?;
         Error::require(
             trial.saw_motion,
             "the trial measured nothing, since the state hardly moves; tune from a start that does, \
              or choose h with `set_step`",
         )?;
-        // A wave function has no force, and no step makes it grow.
+        // A wave function has no force to probe.
         let stiffness = S::HAS_FORCE
             .then(|| self.shorten_for_stiffness(&mut size, target, duration))
             .transpose()?;
@@ -187,10 +198,7 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
             } else {
                 SHORTER * *size
             };
-            Error::require(
-                limit >= duration / MOST_STEPS,
-                "the stiffest mode needs more than 10^7 steps for this trial; shorten its duration",
-            )?;
+            Error::require(limit >= duration / MOST_STEPS, TOO_STIFF)?;
             *size = self.accurate_step(target, duration, limit, limit)?.0;
             // Other steps meet slightly other places, which must not start a new round each time.
             slack = 1.01;

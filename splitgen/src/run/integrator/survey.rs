@@ -75,8 +75,20 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
         let mut fine = before.clone();
         let halves = Span::whole(self.time(), self.h() * T::from_f64(0.5), 2);
         self.orbit.stepper.play(M::SCHEME, &mut fine, halves);
+        // The noise of a bath is no error.
+        let noiseless = self.orbit.stepper.has_baths().then(|| {
+            let mut coarse = before.clone();
+            let whole = Span::whole(self.time(), self.h(), 1);
+            self.orbit.stepper.play(M::SCHEME, &mut coarse, whole);
+            coarse.q
+        });
         self.advance(1).ok()?;
-        let ends = self.q().as_ref().iter().zip(fine.q.as_ref());
+        let ends = noiseless
+            .as_ref()
+            .unwrap_or(self.q())
+            .as_ref()
+            .iter()
+            .zip(fine.q.as_ref());
         for (entry, (&coarse, &fine)) in before.q.as_mut().iter_mut().zip(ends) {
             let error = (coarse - fine).to_f64();
             let size = entry.to_f64().abs().max(fine.to_f64().abs());

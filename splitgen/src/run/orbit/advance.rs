@@ -33,6 +33,8 @@ impl<T: Real> Lookahead<T> {
 
 impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     pub fn advance(&mut self, steps: u64) -> Result<(), Error> {
+        #[cfg(feature = "std")]
+        self.check_seed()?;
         let last_step = self.track.now.steps.saturating_add(steps);
         let mut stride = self.stride;
         while self.track.now.steps < last_step {

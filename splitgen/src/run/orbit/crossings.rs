@@ -119,6 +119,10 @@ impl<F, T: Real> Crossings<F, T> {
     where
         F: FnMut(T, &Q, &Q) -> T,
     {
+        #[cfg(feature = "std")]
+        if orbit.stepper.has_baths() {
+            return Err(crate::system::thermostat::NO_EVENTS);
+        }
         let end = orbit.place(end)?;
         self.values = first_values(orbit.evaluate(&mut self.event));
         self.check_sign(orbit, self.values[0])?;

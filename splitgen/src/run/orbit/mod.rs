@@ -4,6 +4,8 @@
 //! copy of it, synchronised and perhaps moved on by part of a step.
 
 mod advance;
+#[cfg(feature = "std")]
+mod baths;
 mod cause;
 #[cfg(feature = "serde")]
 mod checkpoint;
@@ -35,6 +37,8 @@ use crate::number::{Real, is_finite_state, with_fma};
 use crate::observe::indicator::IndicatorObserver;
 use crate::state::{Sample, State};
 use crate::stepper::{Grid, Place, Sequence};
+#[cfg(feature = "std")]
+use crate::system::thermostat::Noise;
 use crate::system::{Engine, Newtonian, Passage, Phase};
 
 /// Forces between checks for escape: enough to keep the checks well under 2% of a run.
@@ -55,6 +59,8 @@ pub(super) struct Track<Q: State> {
     pub surface: Option<[Q::Real; 2]>,
     #[cfg(feature = "std")]
     pub indicator: Option<Box<IndicatorObserver<Q::Real, 1>>>,
+    #[cfg(feature = "std")]
+    pub noise: Noise,
 }
 
 impl<T: Real, Q: State<Real = T>> Track<Q> {
@@ -68,6 +74,8 @@ impl<T: Real, Q: State<Real = T>> Track<Q> {
             surface: residual.map(|residual| [grid.origin, residual]),
             #[cfg(feature = "std")]
             indicator: None,
+            #[cfg(feature = "std")]
+            noise: Noise::default(),
         }
     }
 
@@ -80,11 +88,12 @@ impl<T: Real, Q: State<Real = T>> Track<Q> {
 
     /// A new track from the state `q`, `p`.
     pub fn with_state(&self, q: Q, p: Q, grid: Grid<T>) -> Self {
-        Self::new(
-            Point::new(q, p, self.synced.carries.is_some()),
-            grid,
-            self.residual(),
-        )
+        let point = Point::new(q, p, self.synced.carries.is_some());
+        #[cfg_attr(not(feature = "std"), expect(unused_mut))]
+        let mut track = Self::new(point, grid, self.residual());
+        #[cfg(feature = "std")]
+        track.inherit(self.legacy());
+        track
     }
 
     /// A new track from the synchronised state.
@@ -104,7 +113,7 @@ pub(super) struct Orbit<S: Engine<Q::Real>, Q: State> {
     stride: Stride,
 }
 
-pub(super) fn checked_plan<S: Engine<Q::Real>, Q: State>(
+fn checked_plan<S: Engine<Q::Real>, Q: State>(
     system: &S,
     q: &Q,
     p: &Q,
@@ -132,9 +141,20 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         Error::check_step(h)?;
         let grid = Grid { origin: T::ZERO, h };
         let plan = checked_plan(&system, &q, &p, grid)?;
+        let has_baths = system.environment().has_baths();
+        Error::require(
+            cfg!(feature = "std") || !has_baths,
+            "baths need the `std` feature; turn it on",
+        )?;
+        #[cfg_attr(not(feature = "std"), expect(unused_mut))]
+        let mut track = Track::new(Point::new(q, p, false), grid, Some(T::ZERO));
+        #[cfg(feature = "std")]
+        if has_baths {
+            track.set_heat([(); 2].map(|()| std::vec![T::ZERO; track.synced.p.as_ref().len()]));
+        }
         Ok(Self {
             stepper: OrbitStepper::new::<M>(system, plan),
-            track: Track::new(Point::new(q, p, false), grid, Some(T::ZERO)),
+            track,
             progress: Progress::default(),
             stride: Stride::new(FORCES_PER_CHECK.div_ceil(M::SCHEME.forces()) as u64),
         })
@@ -155,8 +175,12 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             ..self.track.grid
         };
         let residual = self.track.residual();
+        #[cfg(feature = "std")]
+        let legacy = self.track.legacy();
         let Point { q, p, .. } = self.track.synced;
         self.track = Track::new(Point::new(q, p, true), grid, residual);
+        #[cfg(feature = "std")]
+        self.track.inherit(legacy);
         self.stepper.accompanied = Some(S::run_compensated);
         self
     }
@@ -175,6 +199,10 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             && lengths(state) == lengths(track.synced.state()))
         {
             self.stepper.plan = checked_plan(&self.stepper.system, &q, &p, grid)?;
+            #[cfg(feature = "std")]
+            if lengths(state) != lengths(track.synced.state()) {
+                self.stepper.thermostat = None;
+            }
             *track = track.with_state(q, p, grid);
             return Ok(());
         }
@@ -185,6 +213,21 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         track.unsynced.copy_state_from(&track.synced);
         track.grid = grid;
         track.now = grid.point(0);
+        Ok(())
+    }
+
+    /// Starts afresh with another system, if it passes the checks.
+    pub fn set_system(&mut self, system: S) -> Result<(), Error> {
+        let Track {
+            grid, now, synced, ..
+        } = &self.track;
+        let grid = Grid {
+            origin: now.time,
+            ..*grid
+        };
+        let plan = checked_plan(&system, &synced.q, &synced.p, grid)?;
+        self.stepper = self.stepper.with_system(system, plan);
+        self.track = self.track.restarted(grid.origin, grid.h);
         Ok(())
     }
 
@@ -223,7 +266,11 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         } = &mut self.track;
         let span = grid.span(now.steps, now.steps + steps);
         let stepper = &mut self.stepper;
-        if S::IS_LATTICE && stepper.is_plain() {
+        *now = grid.point(span.to);
+        if stepper.has_baths() {
+            #[cfg(feature = "std")]
+            self.take_steps_with_baths(span);
+        } else if S::IS_LATTICE && stepper.is_plain() {
             core::mem::swap(unsynced, saved);
             let passage = Passage {
                 from: Some(Phase::plain(saved.q.as_ref(), saved.p.as_ref())),
@@ -239,7 +286,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             }
             stepper.play_and_sync(unsynced, synced, span);
         }
-        *now = grid.point(now.steps + steps);
+
         self.is_finite()
     }
 
@@ -276,6 +323,18 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             ..grid.point(now.steps)
         };
         now.time += overhang;
+        #[cfg(feature = "std")]
+        if stepper.has_baths() {
+            self.sync_with_baths(span);
+            if overhang != T::ZERO {
+                self.stepper.play(
+                    self.stepper.scheme,
+                    &mut self.track.synced,
+                    span.beyond(overhang),
+                );
+            }
+            return self.is_finite();
+        }
         if S::IS_LATTICE && stepper.is_plain() {
             let passage = Passage {
                 synced: Some(synced.phase()),
@@ -321,6 +380,13 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     #[cold]
     fn escaped(&mut self, length: T) -> Error {
         self.try_sync(T::ZERO);
+        #[cfg(feature = "std")]
+        if self.stepper.has_baths() && length == self.track.grid.h {
+            let from = self.after_baths();
+            return self
+                .stepper
+                .explain(&from, self.track.grid, self.track.now.steps, length);
+        }
         let track = &self.track;
         self.stepper
             .explain(&track.synced, track.grid, track.now.steps, length)
@@ -335,7 +401,8 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     ) -> Result<(), E> {
         let now = self.track.now;
         // The state at a crossing cannot be computed again to the last bit. Any other can, which spares a copy.
-        let is_unique = now.overhang != T::ZERO || self.track.indicator.is_some();
+        let is_unique =
+            now.overhang != T::ZERO || self.track.indicator.is_some() || self.stepper.has_baths();
         let kept = is_unique.then(|| self.track.synced.clone());
         let filled = fill(
             &self.stepper.system,
@@ -350,6 +417,11 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             self.try_sync(T::ZERO);
             self.track.now = now;
         }
+        // Steps copy only the heat that their baths change.
+        let Track {
+            unsynced, saved, ..
+        } = &mut self.track;
+        saved.heat.clone_from(&unsynced.heat);
         filled
     }
 }

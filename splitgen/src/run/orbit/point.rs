@@ -19,6 +19,10 @@ pub(crate) struct Point<Q: State> {
     /// With collocation, after a step: its impulses, from which the next one makes its first guess.
     #[cfg(feature = "std")]
     pub impulses: Vec<Q::Real>,
+    /// With baths: the energy that each has given, and the carries of those sums. `copy_from` leaves it out, since
+    /// most entries may never change.
+    #[cfg(feature = "std")]
+    pub heat: [Vec<Q::Real>; 2],
 }
 
 impl<T: Real, Q: State<Real = T>> Point<Q> {
@@ -36,6 +40,8 @@ impl<T: Real, Q: State<Real = T>> Point<Q> {
             deviations: [Vec::new(), Vec::new()],
             #[cfg(feature = "std")]
             impulses: Vec::new(),
+            #[cfg(feature = "std")]
+            heat: [Vec::new(), Vec::new()],
         }
     }
 

@@ -10,14 +10,33 @@ use crate::state::{State, Values};
 use crate::system::{Energies, Energy, Engine};
 
 impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
-    /// It is quick only if it is inlined under a dispatch.
+    /// Checks that the error of the energy can be told from its change.
+    pub fn check_balance(&self) -> Result<(), Error> {
+        Error::require(
+            !self.stepper.system.environment().is_damped(),
+            "damping or an absorbing edge takes energy away, so its change is no error; measure or tune the step without it, or compare two step sizes",
+        )?;
+        #[cfg(feature = "std")]
+        self.check_seed()?;
+        Ok(())
+    }
+
+    /// Its varying part has the heat of the baths taken out. It is quick only if it is inlined under a dispatch.
     #[inline(always)]
     pub fn energies(&mut self) -> Energies<T>
     where
         S: Energy<T>,
     {
         let [q, p] = self.track.synced.state();
-        Energies::of(&self.stepper.system, &mut self.stepper.plan, q, p)
+        let energies = Energies::of(&self.stepper.system, &mut self.stepper.plan, q, p);
+        #[cfg(feature = "std")]
+        if self.stepper.has_baths() {
+            return Energies {
+                varying: self.less_heat(energies.varying),
+                ..energies
+            };
+        }
+        energies
     }
 
     pub fn track_energy(&mut self, end: T, every: usize) -> Result<EnergyStats, Error>
@@ -25,6 +44,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         S: Energy<T>,
     {
         check_interval(every)?;
+        self.check_balance()?;
         let every = every as u64;
         let first_step = self.track.now.steps;
         let end = self.place(end)?;

@@ -7,6 +7,8 @@ use crate::method::Integrates;
 use crate::number::Real;
 use crate::state::State;
 use crate::stepper::{Grid, Scheme, Span};
+#[cfg(feature = "std")]
+use crate::system::thermostat::Thermostat;
 use crate::system::{Collocator, Engine, Passage, Phase, Unsolved};
 
 /// The unrolled step first multiplies all its coefficients, which fewer steps do not repay.
@@ -28,6 +30,8 @@ pub(in crate::run) struct OrbitStepper<S: Engine<T>, T: Real> {
     collocator: Option<Collocator<S, T>>,
     /// How the latest collocation steps failed, if they did.
     pub(super) failure: Option<Unsolved>,
+    #[cfg(feature = "std")]
+    pub(super) thermostat: Option<std::boxed::Box<Thermostat<T>>>,
 }
 
 impl<S: Engine<T>, T: Real> OrbitStepper<S, T> {
@@ -41,6 +45,8 @@ impl<S: Engine<T>, T: Real> OrbitStepper<S, T> {
             accompanied: None,
             collocator: M::collocator(),
             failure: None,
+            #[cfg(feature = "std")]
+            thermostat: None,
         }
     }
 
@@ -49,14 +55,21 @@ impl<S: Engine<T>, T: Real> OrbitStepper<S, T> {
         Self {
             system,
             plan,
+            #[cfg(feature = "std")]
+            thermostat: None,
             ..*self
         }
+    }
+
+    #[inline(always)]
+    pub fn has_baths(&self) -> bool {
+        self.system.environment().has_baths()
     }
 
     /// Whether a point is nothing but `q` and `p`.
     #[inline(always)]
     pub fn is_plain(&self) -> bool {
-        self.accompanied.is_none() && self.collocator.is_none()
+        self.accompanied.is_none() && self.collocator.is_none() && !self.has_baths()
     }
 
     /// Whether the latest steps were those of collocation, and did not converge.

@@ -79,6 +79,8 @@ pub(super) struct Block<T> {
     /// The site constants, and then the presences.
     fixed: Aligned<T>,
     scratch: Aligned<T>,
+    /// Whether the walls have changed since they were last written.
+    lacks_walls: bool,
 }
 
 /// The sites and ghosts of a block.
@@ -232,6 +234,7 @@ impl<T: Real> Block<T> {
             scratch: Aligned::zeros(geometry.shared_calls * (map.len + per_line::<T>())),
             fixed,
             map,
+            lacks_walls: true,
         }
     }
 
@@ -244,8 +247,9 @@ impl<T: Real> Block<T> {
         }
     }
 
-    /// Takes the site constants.
+    /// Takes the site constants, and notes that the walls may be new.
     pub fn load_parameters(&mut self, geometry: &Geometry, parameters: &[T]) {
+        self.lacks_walls = true;
         let map = &self.map;
         for (list, which) in self
             .fixed
@@ -293,8 +297,10 @@ impl<T: Real> Block<T> {
             fixed: &self.fixed,
         };
         let view = &mut lists.view();
-        source.refresh(view, Place::Other, &map.walls);
-        source.refresh(view, Place::Own, &map.walls);
+        if std::mem::take(&mut self.lacks_walls) {
+            source.refresh(view, Place::Other, &map.walls);
+            source.refresh(view, Place::Own, &map.walls);
+        }
         map.units
             .iter()
             .for_each(|unit| source.refresh(view, Place::Own, &unit.ghosts));

@@ -81,6 +81,22 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Copies<S, T, TANGENT> {
         }
     }
 
+    fn whole_kernels(&self) -> Kernels<T> {
+        if self.course.is_compensated {
+            self.kernels::<true, TANGENT>()
+        } else {
+            self.kernels::<false, TANGENT>()
+        }
+    }
+
+    /// Those of lanes that are so many `steps` past the ones `taken`.
+    fn clocks(&self, taken: &[f64], steps: u64) -> Clocks<T> {
+        Clocks {
+            taken: std::array::from_fn(|lane| taken[lane & (self.width() - 1)] + steps as f64),
+            ..Clocks::alike(self.course.grid)
+        }
+    }
+
     fn measure(shape: super::Shape, parameters: &[T], state: [&[T]; 2]) -> Energies<T> {
         energies::<S, T>(
             shape,
@@ -118,25 +134,13 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
     }
 
     fn advance(&mut self, advance: Advance<'_, T>) {
-        let Course {
-            scheme,
-            grid,
-            is_compensated,
-            ..
-        } = self.course;
-        let kernels = if is_compensated {
-            self.kernels::<true, TANGENT>()
-        } else {
-            self.kernels::<false, TANGENT>()
-        };
+        let Course { scheme, grid, .. } = self.course;
+        let kernels = self.whole_kernels();
         let [opening, joining] =
             [scheme.opening, scheme.joining].map(|weight| weight.duration(T::ONE));
         let frames = advance.frames.chunks_mut(advance.frame_stride);
         for (leg, frame) in (0..advance.legs as u64).zip(frames) {
-            let before = (leg * advance.steps_per_leg) as f64;
-            let mut clocks = Clocks::alike(grid);
-            clocks.taken =
-                std::array::from_fn(|lane| advance.taken[lane & (self.width() - 1)] + before);
+            let mut clocks = self.clocks(advance.taken, leg * advance.steps_per_leg);
             clocks.first = Some(
                 clocks
                     .taken
@@ -155,6 +159,23 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
             };
             self.whole.play(&motion, scheme, span, passage, None);
         }
+    }
+
+    fn step(&mut self, frame: &mut [T], taken: &[f64], _: LaneSet) {
+        let Course { scheme, grid, .. } = self.course;
+        let motion = Motion {
+            kernels: self.whole_kernels(),
+            parameters: &self.rows,
+            clocks: &self.clocks(taken, 0),
+        };
+        let passage = Passage::within(self.layout.phase(frame));
+        self.whole.play(
+            &motion,
+            scheme,
+            Span::whole(grid.origin, grid.h, 1),
+            passage,
+            None,
+        );
     }
 
     fn partial_steps(&mut self, steps: &mut PartialSteps<T>) {

@@ -8,6 +8,7 @@ use super::stages::Line;
 use super::{AXES, Stencil, Window};
 use crate::number::{Number, Real, SEVERAL, add_compensated, per_line, unrolled};
 use crate::system::Table;
+use crate::system::environment::Damping;
 
 /// The flows that a kernel may play.
 pub(super) const DRIFT: u8 = 0;
@@ -427,7 +428,13 @@ impl<
         for variable in 0..S::VARIABLES {
             let mut site = before.as_ref()[variable];
             let kicked = kicked.as_ref()[variable];
-            let factor = self.drift * inverse_masses.as_ref()[variable];
+            let mut factor = self.drift * inverse_masses.as_ref()[variable];
+            // With one friction for all sites, this leaves the loop.
+            let mut damping = None;
+            if const { S::ENVIRONMENT.is_damped() } {
+                let friction = S::frictions(k, q).as_ref()[variable];
+                factor = factor * damping.insert(Damping::new(friction, self.drift)).share;
+            }
             site.q = q.value(variable, 0);
             if !CARRY {
                 site.p = kicked;
@@ -441,6 +448,14 @@ impl<
                 if self.drifts {
                     add_compensated(&mut site.q, &mut site.carries[0], factor * site.p);
                 }
+            }
+            match damping {
+                Some(damping) if !CARRY => site.p = damping.slowed(site.p),
+                Some(damping) if self.drifts => {
+                    let increment = damping.loss * site.p;
+                    add_compensated(&mut site.p, &mut site.carries[1], increment);
+                }
+                _ => {}
             }
             after.as_mut()[variable] = site;
         }

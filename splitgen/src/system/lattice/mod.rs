@@ -112,6 +112,24 @@ pub trait Stencil: Derived + Sized {
         k: &Self::Constants<V>,
         at: &Surroundings<Self, V, impl Fn(usize, usize) -> DoubleDouble>,
     ) -> Self::PerVariable<V>;
+    /// The rate of friction of each variable.
+    #[inline(always)]
+    fn site_frictions<V: Number>(
+        _k: &Self::Constants<V>,
+        at: &Surroundings<Self, V, impl Fn(usize, usize) -> DoubleDouble>,
+    ) -> Self::PerVariable<V> {
+        Table::filled(at.like().constant(0.0, 0.0))
+    }
+
+    /// The temperature of each one's bath.
+    #[inline(always)]
+    fn site_temperatures<V: Number>(
+        _k: &Self::Constants<V>,
+        at: &Surroundings<Self, V, impl Fn(usize, usize) -> DoubleDouble>,
+    ) -> Self::PerVariable<V> {
+        Table::filled(at.like().constant(0.0, 0.0))
+    }
+
     /// The terms of the potential that belong to a site, which may lie beyond an end: those that
     /// depend on the state, and the others.
     fn site_energy<V: Number>(
@@ -130,6 +148,12 @@ pub trait Stencil: Derived + Sized {
 
     /// `1 / m` of the sites in a window.
     fn inverse_masses<V: Number>(k: &Self::Constants<V>, q: &Window<V>) -> Self::PerVariable<V>;
+    /// Their frictions. These are read only if the lattice is damped.
+    #[inline(always)]
+    fn frictions<V: Number>(_k: &Self::Constants<V>, q: &Window<V>) -> Self::PerVariable<V> {
+        Table::filled(q.like())
+    }
+
     /// `p + c F(t, q)`.
     fn kick<V: Number>(
         k: &Self::Constants<V>,

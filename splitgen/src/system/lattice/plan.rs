@@ -20,7 +20,7 @@ use crate::number::{DoubleDouble, Real, clash, larger, staggered};
 use crate::stepper::{Scheme, Span};
 use crate::system::Table;
 use crate::system::derived::{check_constants, check_rates};
-use crate::system::{Energies, Passage, Phase};
+use crate::system::{Bath, Energies, Passage, Phase};
 
 /// So many stages repay moving `q` away from a `p` that it clashes with.
 const FEWEST_STAGES_APART: u64 = 16;
@@ -99,28 +99,22 @@ impl<S: Stencil, T: Real> Plan<S, T> {
         parameters.reserve_exact(S::SITE_CONSTANTS * sites);
         parameters.resize(first + S::SITE_CONSTANTS * sites, T::ZERO);
 
-        let mut masses = Ok(());
+        let mut properties = Ok(());
         let mut inverse_mass_range = [T::from_f64(f64::INFINITY), T::ZERO];
         // The tail of a profile may vanish, but not all of it.
         let [mut lost, mut kept] = [(); 2].map(|()| vec![false; S::SITE_CONSTANTS]);
-        // Without site constants all sites have the same mass, and one of them will do.
-        let distinct = if S::SITE_CONSTANTS == 0 { 1 } else { sites };
+        // Without arrays all sites have the same mass and friction, and one of them will do.
+        let distinct = if S::SITE_CONSTANTS + S::ARRAYS == 0 {
+            1
+        } else {
+            sites
+        };
         for (index, place) in part.places().take(distinct).enumerate() {
-            let site = Site::<S>::new(shape, place);
-            let number = site.neighbour([0; AXES]).0;
-            let site = if site.is_interior() {
-                site
-            } else {
-                Site::numbered(shape, number)
-            };
-            for (variable, &inverse) in Self::inverse_masses(system, &constants, site)
-                .as_ref()
-                .iter()
-                .enumerate()
-            {
-                if masses.is_ok() {
-                    masses = Error::check_inverse_mass(variable * site.count() + number, inverse);
-                }
+            let site = Site::<S>::standing_for(shape, place);
+            for variable in 0..S::VARIABLES {
+                let bath = Self::bath(system, &constants, site, variable);
+                let inverse = bath.inverse_mass;
+                properties = properties.and_then(|()| bath.check());
                 let [least, most] = &mut inverse_mass_range;
                 *least = if inverse < *least { inverse } else { *least };
                 *most = larger(*most, inverse);
@@ -132,7 +126,7 @@ impl<S: Stencil, T: Real> Plan<S, T> {
                 kept[which] |= !is_lost && value != T::ZERO;
             });
         }
-        masses?;
+        properties?;
         check_constants(&parameters)?;
         let is_lost =
             |which: usize| lost[which] && !kept[which] && !Self::is_kept(system, shape, which);
@@ -164,19 +158,57 @@ impl<S: Stencil, T: Real> Plan<S, T> {
         })
     }
 
+    /// The surroundings of one variable of a real site, whether or not it has a friction.
     #[inline(always)]
-    fn inverse_masses(system: &S, constants: &S::Constants<T>, site: Site<S>) -> S::PerVariable<T> {
-        let arrays = entries(system);
-        S::site_inverse_masses(
-            constants,
-            &Surroundings {
-                like: T::ZERO,
-                site,
-                q: &[],
-                walls: &[[T::ZERO; WALLS]; 0],
-                arrays,
-            },
+    fn bath(system: &S, constants: &S::Constants<T>, site: Site<S>, variable: usize) -> Bath<T> {
+        let at = Surroundings {
+            like: T::ZERO,
+            site,
+            q: &[],
+            walls: &[[T::ZERO; WALLS]; 0],
+            arrays: entries(system),
+        };
+        Bath::new(
+            variable * site.count() + site.neighbour([0; AXES]).0,
+            S::site_frictions(constants, &at).as_ref()[variable],
+            S::site_temperatures(constants, &at).as_ref()[variable],
+            S::site_inverse_masses(constants, &at).as_ref()[variable],
         )
+    }
+
+    /// `Engine::visit_baths`.
+    pub fn visit_baths(&self, system: &S, visit: &mut dyn FnMut(Bath<T>)) {
+        self.visit_baths_of_part(system, self.shape, Region::whole(self.shape), visit);
+    }
+
+    /// The same for a plan from `of_part`.
+    pub(super) fn visit_baths_of_part(
+        &self,
+        system: &S,
+        shape: Shape,
+        part: Region,
+        visit: &mut dyn FnMut(Bath<T>),
+    ) {
+        if const { !S::ENVIRONMENT.has_baths() } {
+            return;
+        }
+        let constants = constants_of::<S, T>(&self.parameters);
+        for variable in 0..S::VARIABLES {
+            for (place, index) in part.places().zip(variable * part.sites()..) {
+                let is_inverted = Site::<S>::new(shape, place).neighbour([0; AXES]).1.sign < 0;
+                let bath = Self::bath(
+                    system,
+                    &constants,
+                    Site::standing_for(shape, place),
+                    variable,
+                );
+                visit(Bath {
+                    index,
+                    is_inverted,
+                    ..bath
+                });
+            }
+        }
     }
 
     /// Checks that steps of this size stay in range.
@@ -198,7 +230,7 @@ impl<S: Stencil, T: Real> Plan<S, T> {
         let sites: usize = self.shape.iter().product();
         let constants = constants_of::<S, T>(&self.parameters);
         let site = Site::numbered(self.shape, index % sites);
-        Self::inverse_masses(system, &constants, site).as_ref()[index / sites]
+        Self::bath(system, &constants, site, index / sites).inverse_mass
     }
 
     /// `Engine::energies`.

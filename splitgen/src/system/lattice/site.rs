@@ -53,6 +53,17 @@ impl<S: Stencil> Site<S> {
         Self::new(shape, position)
     }
 
+    /// The real site that a place stands for.
+    #[inline(always)]
+    pub(super) fn standing_for(shape: Shape, place: Offset) -> Self {
+        let site = Self::new(shape, place);
+        if site.interior {
+            site
+        } else {
+            Self::numbered(shape, site.neighbour([0; AXES]).0)
+        }
+    }
+
     /// The site so much further along the row. It must be as far from the row's ends as this one.
     #[inline(always)]
     pub(super) fn further(mut self, sites: usize) -> Self {

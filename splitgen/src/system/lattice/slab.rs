@@ -16,7 +16,7 @@ use super::{AXES, Boundary, Offset, Shape, Site, Stencil};
 use crate::error::Error;
 use crate::number::{DoubleDouble, Real, first_non_finite, is_finite_state};
 use crate::stepper::{Scheme, Span};
-use crate::system::{Autonomous, Energies, Energy, Engine, Passage, Phase};
+use crate::system::{Autonomous, Bath, Energies, Energy, Engine, Environment, Passage, Phase};
 
 /// A halo is computed twice, so it is at most this share of a slab, unless one reach is more.
 const SHARE_OF_HALO: usize = 16;
@@ -288,6 +288,20 @@ impl<S: Stencil + Engine<T>, T: Real> Engine<T> for Slab<'_, S, T> {
 
     fn energies(&self, _: &mut Self::Plan, q: &[T], p: &[T]) -> Option<Energies<T>> {
         (!S::IS_DRIVEN).then(|| self.all_energies([q, p]))
+    }
+
+    fn environment(&self) -> Environment {
+        S::ENVIRONMENT
+    }
+
+    /// The halos get the noise of the sites that they stand for, and so stay valid.
+    fn visit_baths(&self, plan: &Self::Plan, visit: &mut dyn FnMut(Bath<T>)) {
+        plan.visit_baths_of_part(&self.system, self.shape, self.part, visit);
+    }
+
+    fn shared_sum(&self, list: &[T]) -> Option<T> {
+        let lists = list.chunks(self.part.sites());
+        Some(self.sum(|entry| [lists.clone().fold(T::ZERO, |sum, list| sum + list[entry])])[0])
     }
 
     fn fingerprints(&self) -> [u64; 2] {

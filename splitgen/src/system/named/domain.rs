@@ -58,6 +58,12 @@ struct Inspected<S: Kernel<D>, T: Real, const D: usize> {
 }
 
 impl<S: Kernel<D>, T: Real, const D: usize> SmallForce<T, D> for Inspected<S, T, D> {
+    const IS_DAMPED: bool = S::ENVIRONMENT.is_damped();
+
+    fn frictions(&self, like: T) -> [T; D] {
+        self.prepared.frictions(like)
+    }
+
     fn impulse(&mut self, duration: T, time: T, q: &[T; D]) -> [T; D] {
         self.prepared
             .inspected_impulse(duration, time, q, &mut self.fault)

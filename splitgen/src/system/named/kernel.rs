@@ -23,6 +23,18 @@ pub trait Kernel<const D: usize>: Derived + Sized {
 
     /// `1 / m` of each coordinate.
     fn inverse_masses<V: Number>(k: &Self::Constants<V>, like: V) -> [V; D];
+    /// The rate of friction of each.
+    #[inline(always)]
+    fn frictions<V: Number>(_k: &Self::Constants<V>, like: V) -> [V; D] {
+        [like.constant(0.0, 0.0); D]
+    }
+
+    /// The temperature of each one's bath.
+    #[inline(always)]
+    fn temperatures<V: Number>(_k: &Self::Constants<V>, like: V) -> [V; D] {
+        [like.constant(0.0, 0.0); D]
+    }
+
     /// The terms of `V(t, q)` that depend on the state, and the others.
     fn value<V: Number>(k: &Self::Constants<V>, t: Moment<'_, Self, V>, q: &[V; D]) -> [V; 2];
     /// `c F(t, q)`, with the shortest dependency chains.

@@ -19,9 +19,9 @@ use self::kernel::head;
 pub use self::potential::{Potential, energy};
 #[cfg(feature = "std")]
 pub(crate) use self::rows::stepper;
-use super::Energies;
 use super::derived::{Derived, check_constants, check_rates, splat_constants};
 use super::range;
+use super::{Bath, Energies};
 use crate::error::Error;
 use crate::number::{Number, Real, Witness};
 
@@ -45,14 +45,27 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
         Error::check_lengths(D, q_len, p_len)?;
         system.check_fields()?;
         let constants = system.constants();
-        for (index, inverse) in S::inverse_masses(&constants, T::ZERO)
-            .into_iter()
-            .enumerate()
-        {
-            Error::check_inverse_mass(index, inverse)?;
-        }
+        let prepared = Self { constants };
+        prepared.baths().try_for_each(|bath| bath.check())?;
         check_constants(constants.as_ref())?;
-        Ok(Self { constants })
+        Ok(prepared)
+    }
+
+    /// The surroundings of each coordinate, whether or not it has a friction.
+    #[inline]
+    pub(crate) fn baths(&self) -> impl Iterator<Item = Bath<T>> + use<S, T, D> {
+        let frictions = S::frictions(&self.constants, T::ZERO);
+        let temperatures = S::temperatures(&self.constants, T::ZERO);
+        let inverse_masses = S::inverse_masses(&self.constants, T::ZERO);
+        (0..D).map(move |i| Bath::new(i, frictions[i], temperatures[i], inverse_masses[i]))
+    }
+
+    /// `Engine::visit_baths`.
+    #[inline]
+    pub fn visit_baths(&self, visit: &mut dyn FnMut(Bath<T>)) {
+        if const { S::ENVIRONMENT.has_baths() } {
+            self.baths().for_each(visit);
+        }
     }
 
     /// Checks that steps of this size stay in range.
@@ -96,11 +109,18 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
         S::inverse_masses(&self.constants, T::ZERO)[index]
     }
 
-    /// The constants, and then `1 / m` of each coordinate, as a stepper over rows takes them.
+    /// The constants, the frictions if it is damped, and then `1 / m` of each coordinate, as a stepper over rows takes them.
     #[cfg(feature = "std")]
     pub(crate) fn parameters(&self) -> std::vec::Vec<T> {
         let inverse_masses = S::inverse_masses(&self.constants, T::ZERO);
-        [self.constants.as_ref(), &inverse_masses].concat()
+        let frictions = S::frictions(&self.constants, T::ZERO);
+        let count = if S::ENVIRONMENT.is_damped() { D } else { 0 };
+        [
+            self.constants.as_ref(),
+            &frictions[..count],
+            &inverse_masses,
+        ]
+        .concat()
     }
 
     /// The parts of the energy, unless it depends on time.

@@ -7,6 +7,7 @@ use crate::number::{Job, Number, Real, on_narrow, with_fma};
 use crate::stepper::{Scheme, Sequence, Span};
 use crate::system::Phase;
 use crate::system::derived::splat_constants;
+use crate::system::environment::Damping;
 use crate::system::registers::{self, Registers, SmallForce, Synced, add_products};
 
 /// The most lanes of a narrow vector.
@@ -102,6 +103,13 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
 }
 
 impl<S: Kernel<D>, V: Number, const D: usize> SmallForce<V, D> for Prepared<S, V, D> {
+    const IS_DAMPED: bool = S::ENVIRONMENT.is_damped();
+
+    #[inline(always)]
+    fn frictions(&self, like: V) -> [V; D] {
+        S::frictions(&self.constants, like)
+    }
+
     #[inline(always)]
     fn impulse(&mut self, duration: V, time: V, q: &[V; D]) -> [V; D] {
         kernel::impulse::<S, V, D>(&self.constants, duration, time, q)
@@ -257,6 +265,13 @@ struct WithDeviations<S: Kernel<D>, V: Number, const D: usize> {
 }
 
 impl<S: Kernel<D>, V: Number, const D: usize> SmallForce<V, D> for WithDeviations<S, V, D> {
+    const IS_DAMPED: bool = S::ENVIRONMENT.is_damped();
+
+    #[inline(always)]
+    fn frictions(&self, like: V) -> [V; D] {
+        self.prepared.frictions(like)
+    }
+
     #[inline(always)]
     fn impulse(&mut self, duration: V, time: V, q: &[V; D]) -> [V; D] {
         let impulse = self.prepared.impulse(duration, time, q);
@@ -276,5 +291,10 @@ impl<S: Kernel<D>, V: Number, const D: usize> SmallForce<V, D> for WithDeviation
     #[inline(always)]
     fn follow_drift(&mut self, factors: &[V; D]) {
         add_products(&mut self.dq, factors, &self.dp);
+    }
+
+    #[inline(always)]
+    fn follow_damping(&mut self, index: usize, damping: Damping<V>) {
+        self.dp[index] = damping.slowed(self.dp[index]);
     }
 }

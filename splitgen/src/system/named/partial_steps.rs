@@ -10,7 +10,7 @@ use crate::system::registers::{add_products, scaled};
 /// How many vectors hide the latency of a stage. It is 0 for a force that is not cheap.
 pub(super) const fn interleaved<S: Kernel<D>, V: Number, const D: usize>() -> usize {
     match V::COST * (S::OPERATIONS + 2 * D) {
-        _ if V::LANES == 1 || S::HAS_LONG_CHAINS => 0,
+        _ if V::LANES == 1 || S::HAS_LONG_CHAINS || S::ENVIRONMENT.is_damped() => 0,
         ..12 => 3,
         12..24 => 2,
         24..64 => 1,

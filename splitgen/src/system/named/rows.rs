@@ -8,9 +8,9 @@ use super::fused::{self, FusedSteps};
 use super::kernel::{self, head};
 use super::{Kernel, Prepared, partial_steps};
 use crate::number::{Job, Number, Real, SEVERAL, Several, across_orbits};
-use crate::system::Table;
 use crate::system::batch::{Course, Stepper};
 use crate::system::rows::{self, Fused, FusedPartial, Parts, RowKernel, Rows};
+use crate::system::{Environment, Table};
 
 /// The first `D` rows, from the lane `first` on.
 #[inline(always)]
@@ -93,6 +93,10 @@ impl<S: Kernel<D>, V: Number<Element = T>, T: Real, const D: usize, const TANGEN
 {
     fn is_driven(&self) -> bool {
         S::IS_DRIVEN
+    }
+
+    fn is_damped(&self) -> bool {
+        S::ENVIRONMENT.is_damped()
     }
 
     fn impulse(&self, rows: Rows<'_, T>, impulse: &mut [T]) {
@@ -194,7 +198,9 @@ impl<
         let course = self.course;
         let mut fused: Option<Fused<'a, T>> = None;
         // The rest is too rare, or too slow anyway, to be compiled for each formula.
-        if const { FUSES && V::LANES > 1 } && !course.is_compensated {
+        if const { FUSES && V::LANES > 1 && matches!(S::ENVIRONMENT, Environment::Closed) }
+            && !course.is_compensated
+        {
             let mut steps = FusedSteps::<S, V, D, SHARED, TANGENT>::new(course, like);
             fused = Some(Box::new(move |advance, parameters, changed| {
                 steps.advance(advance, parameters, changed)

@@ -5,6 +5,7 @@ use super::workspace::{Workspace, on_lanes};
 use crate::number::{Job, Number, Real, add_compensated};
 use crate::stepper::{Flows, Grid, Scheme, Span, Weight};
 use crate::system::Phase;
+use crate::system::environment::Damping;
 
 /// The two orders of operations, which differ by round-off.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +58,7 @@ impl<T: Real> Job<T> for Play<'_, '_, T> {
         let mut flows = RowFlows {
             like,
             is_driven: self.kernel.is_driven(),
+            is_damped: self.kernel.is_damped(),
             joining: (span.from == 0 && self.arithmetic == Arithmetic::Throughput)
                 .then_some(scheme.joining),
             play: self,
@@ -68,6 +70,7 @@ impl<T: Real> Job<T> for Play<'_, '_, T> {
 struct RowFlows<'a, 'b, V: Number> {
     like: V,
     is_driven: bool,
+    is_damped: bool,
     /// The weight of the first flow in the lanes that have taken steps before. `None` once that flow is done.
     joining: Option<Weight>,
     play: Play<'a, 'b, V::Element>,
@@ -190,6 +193,40 @@ impl<V: Number<Element = T>, T: Real> RowFlows<'_, '_, V> {
     }
 
     #[inline(always)]
+    fn damped_drift_now(&mut self, a: Weight) {
+        self.set_durations(a);
+        let like = self.like;
+        let work = &*self.play.work;
+        let Phase {
+            q,
+            p,
+            carries: [carry_q, carry_p],
+            deviations: [dq, dp],
+        } = &mut self.play.phase;
+        let list = work.len * work.width;
+        let frictions = &work.parameters[work.parameters.len() - 2 * list..];
+        for row in 0..work.len {
+            for lane in (0..work.count).step_by(V::LANES) {
+                let at = row * work.width + lane;
+                let duration = like.load(&work.durations[lane..]);
+                let damping = Damping::new(like.load(&frictions[at..]), duration);
+                let factor = like.load(&work.inverse_masses()[at..]) * duration * damping.share;
+
+                if carry_q.is_empty() {
+                    drift_in_place(&mut q[at..], &mut p[at..], factor, damping);
+                } else {
+                    let momentum = like.load(&p[at..]);
+                    add_in_place(&mut q[at..], &mut carry_q[at..], factor * momentum);
+                    add_in_place(&mut p[at..], &mut carry_p[at..], damping.loss * momentum);
+                }
+                for at in (at..dq.len()).step_by(list) {
+                    drift_in_place(&mut dq[at..], &mut dp[at..], factor, damping);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
     fn drift_now(&mut self, a: Weight) {
         let a = match self.joining {
             Some(_) => {
@@ -303,6 +340,18 @@ impl<V: Number<Element = T>, T: Real> RowFlows<'_, '_, V> {
 }
 
 #[inline(always)]
+fn drift_in_place<V: Number>(
+    q: &mut [V::Element],
+    p: &mut [V::Element],
+    factor: V,
+    damping: Damping<V>,
+) {
+    let momentum = factor.load(p);
+    factor.fma(momentum, factor.load(q)).store(q);
+    damping.slowed(momentum).store(p);
+}
+
+#[inline(always)]
 fn add_in_place<V: Number>(sums: &mut [V::Element], carries: &mut [V::Element], increment: V) {
     let mut sum = increment.load(sums);
     let mut carry = increment.load(carries);
@@ -326,7 +375,13 @@ impl<V: Number> Flows for RowFlows<'_, '_, V> {
     fn drift(&mut self, a: Weight) {
         self.outlined(
             #[inline(always)]
-            |flows| flows.drift_now(a),
+            |flows| {
+                if flows.is_damped {
+                    flows.damped_drift_now(a)
+                } else {
+                    flows.drift_now(a)
+                }
+            },
         );
     }
 
@@ -338,7 +393,9 @@ impl<V: Number> Flows for RowFlows<'_, '_, V> {
     }
 
     fn kick_drift(&mut self, b: Weight, a: Weight) {
-        if self.play.arithmetic == Arithmetic::Throughput || !self.play.phase.carries[0].is_empty()
+        if self.is_damped
+            || self.play.arithmetic == Arithmetic::Throughput
+            || !self.play.phase.carries[0].is_empty()
         {
             self.kick(b);
             return self.drift(a);

@@ -36,6 +36,11 @@ pub struct Rows<'a, T> {
 pub trait RowKernel<T>: Send + Sync {
     /// Whether the potential depends on time.
     fn is_driven(&self) -> bool;
+    /// Whether the constants end with a row for the friction of each coordinate, which the drifts apply.
+    fn is_damped(&self) -> bool {
+        false
+    }
+
     /// Writes `duration * F`, with the shortest chains of dependent operations.
     fn impulse(&self, rows: Rows<'_, T>, impulse: &mut [T]);
     /// Adds `duration * F` to `p`, with the fewest operations.

@@ -8,7 +8,7 @@ use super::flows::Arithmetic;
 use super::system::undefined;
 use super::workspace::{Workspace, vector_lanes};
 use crate::number::{LaneSet, Real, compiled_once, per_line};
-use crate::stepper::Span;
+use crate::stepper::{Scheme, Span};
 use crate::system::Phase;
 use crate::system::batch::{
     Advance, Course, Layout, PartialSteps, Shape, Stepper, broadcast, halves, lane_of, scatter,
@@ -151,6 +151,25 @@ impl<T: Real> Stepper<T> for RowStepper<'_, T> {
             frame[..layout.size()].copy_from_slice(advance.to);
             play(frame, span.syncing());
         }
+    }
+
+    fn step(&mut self, frame: &mut [T], taken: &[f64], running: LaneSet) {
+        let phase = self.layout().phase(frame);
+        let Course { scheme, grid, .. } = self.parts.course;
+        // No lane has a deferred flow to join.
+        let scheme = Scheme {
+            joining: scheme.opening,
+            ..*scheme
+        };
+        self.use_lanes(running);
+        self.whole.taken.copy_from_slice(taken);
+        self.whole.play(
+            &*self.parts.kernel,
+            Arithmetic::Throughput,
+            &scheme,
+            phase,
+            Span::whole(grid.origin, grid.h, 1),
+        );
     }
 
     fn partial_steps(&mut self, steps: &mut PartialSteps<T>) {

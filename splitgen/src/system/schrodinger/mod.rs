@@ -1,6 +1,9 @@
 //! The split-operator method for the Schrödinger equation (Feit, Fleck and Steiger, 1982).
 
+mod engine;
 mod fourier;
+mod ground_state;
+mod hamiltonian;
 mod propagator;
 mod sampled;
 
@@ -10,24 +13,21 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::vec::Vec;
 
-use rustfft::num_complex::Complex64;
-
 use self::fourier::Fourier;
-use self::propagator::Propagator;
+use self::hamiltonian::Hamiltonian;
 use self::sampled::SampledPotential;
 use super::derived::Timed;
 use super::named::{Potential, Prepared};
-use super::{Autonomous, Energies, Energy, Engine, or_panic};
+use super::{Autonomous, Energy, Engine, Environment, or_panic};
 use crate::error::Error;
 use crate::number::DoubleDouble;
-use crate::stepper::{Scheme, Span};
 
 /// `i ψ' = (-Σ ∂²/2m + V) ψ` on a periodic grid in `D` dimensions, with ħ = 1.
 ///
 /// The state is the wave function: `q` is its real part and `p` its imaginary part, at the
 /// [`points`](Self::points). Flow A is the kinetic energy and flow B the potential, whose degree is
 /// checked against the method as for an orbit. `DRIVEN` says whether the potential depends on time; `new`
-/// infers it.
+/// infers it. `EXTENDED` says whether it is [`nonlinear`](Self::nonlinear) or [`absorbing`](Self::absorbing).
 ///
 /// ```
 /// use splitgen::{Schrodinger, prelude::*};
@@ -44,14 +44,10 @@ use crate::stepper::{Scheme, Span};
 /// assert!((run.energy() - 0.0375).abs() < 1e-10);
 /// # Ok::<(), splitgen::Error>(())
 /// ```
-pub struct Schrodinger<S, const D: usize, const DRIVEN: bool = false> {
+pub struct Schrodinger<S, const D: usize, const DRIVEN: bool = false, const EXTENDED: bool = false>
+{
     axes: [(Range<f64>, usize); D],
-    /// `V` at each point, at time 0.
-    potential: Vec<f64>,
-    driven: Option<SampledPotential>,
-    /// `k^2 / 2m` of each mode, in the order that `Fourier::forward` leaves them.
-    kinetic: Vec<f64>,
-    fourier: Fourier,
+    hamiltonian: Hamiltonian,
     /// The parameters and masses of the potential.
     parameters: Vec<DoubleDouble>,
     fingerprints: [u64; 2],
@@ -70,6 +66,17 @@ fn indices<const D: usize>(shape: [usize; D]) -> impl ExactSizeIterator<Item = [
     })
 }
 
+fn points<const D: usize>(
+    axes: &[(Range<f64>, usize); D],
+) -> impl ExactSizeIterator<Item = [f64; D]> {
+    indices(axes.each_ref().map(|&(_, points)| points)).map(|index| {
+        std::array::from_fn(|axis| {
+            let (range, points) = &axes[axis];
+            range.start + (range.end - range.start) * index[axis] as f64 / *points as f64
+        })
+    })
+}
+
 impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
     /// Takes the potential and masses from a derived system, and for each of its variables an
     /// interval and a number of points. The end of an interval is not a point: it is the start again.
@@ -80,6 +87,10 @@ impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
     where
         S: Potential<D> + Engine<f64> + Timed<DRIVEN>,
     {
+        Error::require(
+            S::ENVIRONMENT == Environment::Closed,
+            "a wave function has no damping and no bath; remove it, and see `absorbing`",
+        )?;
         let lengths = axes.each_ref().map(|(range, _)| range.end - range.start);
         let shape = axes.each_ref().map(|&(_, points)| points);
         Error::require(
@@ -112,33 +123,109 @@ impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
 
         let mut parameters = Vec::new();
         potential.visit_parameters(&mut |parameter| parameters.push(parameter));
-        let mut system = Self {
-            axes,
-            potential: Vec::new(),
-            driven: None,
+        let points = Vec::from_iter(points(&axes));
+        let on_grid = SampledPotential::new::<S, D>(&constants, &points);
+        let mut values = Vec::new();
+        on_grid.at(0.0, &mut values);
+        values.truncate(points.len());
+        Error::check_all_finite("the potential on the grid", &values)?;
+        let hamiltonian = Hamiltonian {
+            potential: values,
+            driven: DRIVEN.then_some(on_grid),
             kinetic,
             fourier,
+            cell_volume: lengths
+                .iter()
+                .zip(shape)
+                .map(|(length, points)| length / points as f64)
+                .product(),
+            coupling: 0.0,
+            absorption: Vec::new(),
+        };
+        Ok(Self {
+            axes,
+            hamiltonian,
             parameters,
             fingerprints: potential.fingerprints(),
             class: PhantomData,
+        })
+    }
+}
+
+impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool>
+    Schrodinger<S, D, DRIVEN, EXTENDED>
+{
+    fn extended(self) -> Schrodinger<S, D, DRIVEN, true> {
+        Schrodinger {
+            axes: self.axes,
+            hamiltonian: self.hamiltonian,
+            parameters: self.parameters,
+            fingerprints: self.fingerprints,
+            class: PhantomData,
+        }
+    }
+
+    /// Adds `g |ψ|²` to the potential, which gives the Gross–Pitaevskii equation. It needs a method of class rkn or general.
+    /// A `g` that is not finite is an error of the run.
+    #[must_use]
+    pub fn nonlinear(mut self, g: f64) -> Schrodinger<S, D, DRIVEN, true> {
+        self.hamiltonian.coupling = g;
+        self.extended()
+    }
+
+    /// Absorbs what comes within `width` of either end of any axis. The amplitude there decays at a rate that
+    /// grows with the square of the depth, up to `rate` at the end. It needs a method of class rkn or general.
+    ///
+    /// # Errors
+    /// Unless both are positive and finite, and the edges of each axis hold a point and do not meet.
+    pub fn absorbing(
+        mut self,
+        width: f64,
+        rate: f64,
+    ) -> Result<Schrodinger<S, D, DRIVEN, true>, Error> {
+        Error::require(
+            rate > 0.0 && rate.is_finite(),
+            "the rate of an absorbing edge must be positive and finite",
+        )?;
+        let fits = |(range, points): &(Range<f64>, usize)| {
+            let length = range.end - range.start;
+            width > length / *points as f64 && width < length / 2.0
         };
-        let points: Vec<_> = system.points().collect();
-        let on_grid = SampledPotential::new::<S, D>(&constants, &points);
-        on_grid.at(0.0, &mut system.potential);
-        system.potential.truncate(points.len());
-        system.driven = DRIVEN.then_some(on_grid);
-        Error::check_all_finite("the potential on the grid", &system.potential)?;
-        Ok(system)
+        Error::require(
+            self.axes.iter().all(fits),
+            "an absorbing edge must be wider than the grid's spacing, and narrower than half of each axis",
+        )?;
+        let absorption = |point: [f64; D]| -> f64 {
+            let depths = self.axes.iter().zip(point).map(|((range, _), x)| {
+                (1.0 - (x - range.start).min(range.end - x) / width).max(0.0)
+            });
+            depths.map(|depth| rate * depth * depth).sum()
+        };
+        self.hamiltonian.absorption = self.points().map(absorption).collect();
+        Ok(self.extended())
+    }
+
+    /// The real and imaginary parts of the state of norm 1 with the least energy. A potential that depends on time counts as
+    /// it is at time 0, and an absorbing edge is left out.
+    ///
+    /// With attraction, `g < 0`, it is the minimum that lies around the lowest point of the potential.
+    ///
+    /// # Errors
+    /// If the search does not converge, or an attractive gas collapses to the spacing of the grid.
+    pub fn ground_state(&self) -> Result<(Vec<f64>, Vec<f64>), Error> {
+        self.hamiltonian.check()?;
+        let shape = self.axes.each_ref().map(|&(_, points)| points);
+        let places = Vec::from_iter(indices(shape).map(|index| {
+            std::array::from_fn::<_, D, _>(|axis| index[axis] as f64 / shape[axis] as f64)
+        }));
+        let re = ground_state::find(&self.hamiltonian, places.as_flattened())?;
+        let im = std::vec![0.0; re.len()];
+        Ok((re, im))
     }
 
     /// The grid, in the order of the state: the last variable runs fastest.
     pub fn points(&self) -> impl ExactSizeIterator<Item = [f64; D]> {
-        indices(self.axes.each_ref().map(|&(_, points)| points)).map(|index| {
-            std::array::from_fn(|axis| {
-                let (range, points) = &self.axes[axis];
-                range.start + (range.end - range.start) * index[axis] as f64 / *points as f64
-            })
-        })
+        points(&self.axes)
     }
 
     /// Samples `psi`, which returns a real and an imaginary part, and scales the result to norm 1.
@@ -166,11 +253,12 @@ impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
     /// If `re` or `im` does not have one entry per point.
     pub fn norm(&self, re: &[f64], im: &[f64]) -> f64 {
         or_panic(Error::check_lengths(
-            self.potential.len(),
+            self.hamiltonian.len(),
             re.len(),
             im.len(),
         ));
-        (self.cell_volume() * re.iter().chain(im).map(|part| part * part).sum::<f64>()).sqrt()
+        (self.hamiltonian.cell_volume * re.iter().chain(im).map(|part| part * part).sum::<f64>())
+            .sqrt()
     }
 
     /// `∫ ψ* H ψ` at a given time. Where the potential does not depend on it, this is [`Energy::energy`].
@@ -178,111 +266,33 @@ impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
     /// # Panics
     /// As [`norm`](Self::norm).
     pub fn energy_at(&self, time: f64, re: &[f64], im: &[f64]) -> f64 {
-        let mut potential = self.potential.clone();
-        self.driven
+        let mut potential = self.hamiltonian.potential.clone();
+        self.hamiltonian
+            .driven
             .iter()
             .for_each(|driven| driven.at(time, &mut potential));
-        self.expected_energies(&potential, re, im).total
-    }
-
-    fn cell_volume(&self) -> f64 {
-        self.axes
-            .iter()
-            .map(|(range, points)| (range.end - range.start) / *points as f64)
-            .product()
+        self.hamiltonian.energies(&potential, re, im).total
     }
 }
 
-impl<S, const D: usize> Energy for Schrodinger<S, D> {
-    /// `∫ ψ* H ψ`, which is the expected energy when the norm is 1.
+impl<S, const D: usize, const EXTENDED: bool> Energy for Schrodinger<S, D, false, EXTENDED> {
+    /// `∫ ψ* H ψ`, which is the expected energy when the norm is 1. A nonlinear term adds `g/2 ∫ |ψ|⁴`.
     fn energy(&self, re: &[f64], im: &[f64]) -> f64 {
-        self.expected_energies(&self.potential, re, im).total
+        self.hamiltonian
+            .energies(&self.hamiltonian.potential, re, im)
+            .total
     }
 }
 
-impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
-    fn expected_energies(&self, potential: &[f64], re: &[f64], im: &[f64]) -> Energies<f64> {
-        or_panic(Error::check_lengths(
-            self.potential.len(),
-            re.len(),
-            im.len(),
-        ));
-        let weighted = |psi: &[Complex64], energies: &[f64]| -> f64 {
-            psi.iter()
-                .zip(energies)
-                .map(|(psi, energy)| psi.norm_sqr() * energy)
-                .sum()
-        };
-        let mut psi: Vec<_> = re
-            .iter()
-            .zip(im)
-            .map(|(&re, &im)| Complex64::new(re, im))
-            .collect();
-        let potential = weighted(&psi, potential);
-        self.fourier.forward(&mut psi, &mut self.fourier.scratch());
-        let kinetic = weighted(&psi, &self.kinetic) / psi.len() as f64;
-        Energies::new(
-            self.cell_volume() * kinetic,
-            [self.cell_volume() * potential, 0.0],
-        )
-    }
-}
+impl<S, const D: usize, const EXTENDED: bool> Autonomous for Schrodinger<S, D, false, EXTENDED> {}
 
-impl<S, const D: usize> Autonomous for Schrodinger<S, D> {}
-
-impl<S: Engine<f64>, const D: usize, const DRIVEN: bool> Engine<f64> for Schrodinger<S, D, DRIVEN> {
-    type Class = S::Class;
-    type Plan = Propagator;
-    const HAS_FORCE: bool = false;
-
-    fn fingerprints(&self) -> [u64; 2] {
-        self.fingerprints
-    }
-
-    fn plan(&self, q_len: usize, p_len: usize) -> Result<Propagator, Error> {
-        Error::check_lengths(self.potential.len(), q_len, p_len)?;
-        Ok(Propagator::new(&self.fourier))
-    }
-
-    fn run(
-        &self,
-        plan: &mut Propagator,
-        scheme: &Scheme,
-        re: &mut [f64],
-        im: &mut [f64],
-        span: Span<f64>,
-    ) {
-        plan.play(
-            scheme,
-            &self.fourier,
-            [&self.kinetic, &self.potential],
-            self.driven.as_ref(),
-            [re, im],
-            span,
-        );
-    }
-
-    fn energies(&self, _: &mut Propagator, re: &[f64], im: &[f64]) -> Option<Energies<f64>> {
-        (!DRIVEN).then(|| self.expected_energies(&self.potential, re, im))
-    }
-
-    fn visit_parameters(&self, visit: &mut dyn FnMut(DoubleDouble)) {
-        let axes = self
-            .axes
-            .iter()
-            .flat_map(|(range, points)| [range.start, range.end, *points as f64].map(Into::into));
-        self.parameters.iter().copied().chain(axes).for_each(visit);
-    }
-}
-
-impl<S, const D: usize, const DRIVEN: bool> Clone for Schrodinger<S, D, DRIVEN> {
+impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool> Clone
+    for Schrodinger<S, D, DRIVEN, EXTENDED>
+{
     fn clone(&self) -> Self {
         Self {
             axes: self.axes.clone(),
-            potential: self.potential.clone(),
-            driven: self.driven.clone(),
-            kinetic: self.kinetic.clone(),
-            fourier: self.fourier.clone(),
+            hamiltonian: self.hamiltonian.clone(),
             parameters: self.parameters.clone(),
             fingerprints: self.fingerprints,
             class: PhantomData,
@@ -290,7 +300,9 @@ impl<S, const D: usize, const DRIVEN: bool> Clone for Schrodinger<S, D, DRIVEN> 
     }
 }
 
-impl<S, const D: usize, const DRIVEN: bool> fmt::Debug for Schrodinger<S, D, DRIVEN> {
+impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool> fmt::Debug
+    for Schrodinger<S, D, DRIVEN, EXTENDED>
+{
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Schrodinger")
             .field("axes", &self.axes)

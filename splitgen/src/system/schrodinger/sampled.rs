@@ -3,7 +3,6 @@
 use std::marker::PhantomData;
 use std::vec::Vec;
 
-use crate::number::functions::{cos, sin};
 use crate::number::{Job, Number, on_wide, per_line};
 use crate::system::Table;
 use crate::system::derived::splat_constants;
@@ -79,29 +78,6 @@ impl<S: Kernel<D>, const D: usize> Job<f64> for Evaluation<'_, S, D> {
             }
             let [varying, offset] = S::value(&k, (time, &drive), &q);
             (varying + offset).store(&mut self.values[first..]);
-        }
-    }
-}
-
-/// Turns energies into the real parts of `exp(-i E duration)`, and writes the imaginary parts.
-pub(super) struct Rotation<'a> {
-    pub duration: f64,
-    pub parts: [&'a mut [f64]; 2],
-}
-
-impl Job<f64> for Rotation<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Number<Element = f64>>(self, like: V) {
-        let [re, im] = self.parts;
-        for (re, im) in re
-            .chunks_exact_mut(V::LANES)
-            .zip(im.chunks_exact_mut(V::LANES))
-        {
-            let angle = like.splat(-self.duration) * like.load(re);
-            V::elementary::<cos, 1>([angle]).store(re);
-            V::elementary::<sin, 1>([angle]).store(im);
         }
     }
 }

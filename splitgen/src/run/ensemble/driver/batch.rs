@@ -4,7 +4,7 @@ use std::boxed::Box;
 use std::vec::Vec;
 
 use super::block::Block;
-use super::{Findings, Function};
+use super::{Findings, Function, Settings};
 use crate::error::Error;
 use crate::number::{LaneSet, Real};
 use crate::observe::blow_up::{Reached, Step};
@@ -93,9 +93,10 @@ pub(super) struct Batch<'a, T> {
 impl<'a, T: Real> Batch<'a, T> {
     pub fn new(
         stepper: Box<dyn Stepper<T> + 'a>,
-        course: Course<T>,
+        settings: &Settings<T>,
         takes_partial_steps: bool,
     ) -> Self {
+        let course = settings.course;
         let shape = stepper.shape();
         let partial_width = if takes_partial_steps {
             shape.partial_width
@@ -105,7 +106,11 @@ impl<'a, T: Real> Batch<'a, T> {
         Self {
             stepper,
             course,
-            block: Block::new(shape, course.grid),
+            block: Block::new(
+                shape,
+                course.grid,
+                settings.seed.filter(|_| settings.has_baths),
+            ),
             running: LaneSet::NONE,
             orbits: (0..shape.layout.width).map(|_| Orbit::new(0, 0)).collect(),
             partial: PartialSteps::new(Shape {

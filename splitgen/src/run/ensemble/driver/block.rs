@@ -3,10 +3,14 @@
 use std::vec;
 use std::vec::Vec;
 
+use super::Start;
+use super::baths::Baths;
 use crate::number::{Aligned, LaneSet, Real, per_line, with_widest};
 use crate::observe::indicator::Deviations;
 use crate::stepper::Grid;
-use crate::system::batch::{Advance, Layout, Shape, Stepper, Trace, non_finite_lanes, scatter};
+use crate::system::batch::{
+    Advance, Layout, Shape, Stepper, Trace, lane_of, non_finite_lanes, scatter,
+};
 
 /// The frames of a block stay within the second-level cache, and their steps within a `LaneSet`.
 const MOST_BYTES: usize = 96 << 10;
@@ -15,6 +19,9 @@ pub(super) const MOST_LEGS: usize = 64;
 pub(super) struct Block<T> {
     pub layout: Layout,
     pub grid: Grid<T>,
+    baths: Option<Baths<T>>,
+    /// The numbers in a frame, with its heat.
+    size: usize,
     /// The steps that each lane has taken before frame 0. They are `f64` so that times come from them quickly.
     pub taken: Vec<f64>,
     /// At frame 0, and at the last frame.
@@ -28,16 +35,24 @@ pub(super) struct Block<T> {
 }
 
 impl<T: Real> Block<T> {
-    pub fn new(Shape { layout, traces, .. }: Shape, grid: Grid<T>) -> Self {
+    /// There is a `seed` if there are baths.
+    pub fn new(Shape { layout, traces, .. }: Shape, grid: Grid<T>, seed: Option<u64>) -> Self {
+        let size = layout.size() + seed.map_or(0, |_| 2 * layout.list());
         // With an odd number of lines, one lane's frames fall on different sets of the cache.
-        let frame_stride = (layout.size().div_ceil(per_line::<T>()) | 1) * per_line::<T>();
+        let frame_stride = (size.div_ceil(per_line::<T>()) | 1) * per_line::<T>();
         let room = MOST_BYTES / (frame_stride * size_of::<T>());
-        let most_legs = if traces { room.clamp(1, MOST_LEGS) } else { 1 };
+        let most_legs = if traces || seed.is_some() {
+            room.clamp(1, MOST_LEGS)
+        } else {
+            1
+        };
         Self {
             layout,
             grid,
+            baths: seed.map(|seed| Baths::new(layout, grid.h, seed)),
+            size,
             taken: vec![0.0; layout.width],
-            unsynced: [(); 2].map(|()| Aligned::zeros(layout.size())),
+            unsynced: [(); 2].map(|()| Aligned::zeros(size)),
             frames: Aligned::zeros((most_legs + 1) * frame_stride),
             frame_stride,
             most_legs,
@@ -47,14 +62,19 @@ impl<T: Real> Block<T> {
     }
 
     pub fn bytes(&self) -> usize {
-        (2 * self.layout.size() + self.frames.len()) * size_of::<T>()
+        (2 * self.size + self.frames.len()) * size_of::<T>()
+            + self.baths.as_ref().map_or(0, Baths::bytes)
     }
 
     /// Puts a new orbit on a lane, between two moves.
-    pub fn load(&mut self, lane: usize, state: &[T]) {
+    pub fn load(&mut self, lane: usize, start: &Start<T>) {
         let Layout { width, .. } = self.layout;
         for frame in [&mut self.unsynced[0], &mut self.frames] {
-            scatter(state, frame, width, lane);
+            scatter(&start.state, frame, width, lane);
+            clear(&mut frame[self.layout.size()..self.size], width, lane);
+        }
+        if let Some(baths) = &mut self.baths {
+            baths.load(lane, start);
         }
         for carries in self.layout.phase(&mut self.unsynced[0]).carries {
             clear(carries, width, lane);
@@ -74,7 +94,7 @@ impl<T: Real> Block<T> {
         self.legs = legs;
         self.steps_per_leg = steps_per_leg;
         let [from, to] = &mut self.unsynced;
-        stepper.advance(Advance {
+        let advance = Advance {
             from,
             to,
             frames: &mut self.frames[self.frame_stride..],
@@ -83,7 +103,11 @@ impl<T: Real> Block<T> {
             steps_per_leg,
             taken: &self.taken,
             running,
-        });
+        };
+        match &mut self.baths {
+            Some(baths) => baths.advance(stepper, advance),
+            None => stepper.advance(advance),
+        }
         let Layout { width, .. } = self.layout;
         let state = &self.frame(legs)[..2 * self.layout.list()];
         let suspects = with_widest(
@@ -100,7 +124,7 @@ impl<T: Real> Block<T> {
     /// Makes the end of the move the start of the next.
     pub fn commit(&mut self) {
         let last = self.legs * self.frame_stride;
-        self.frames.copy_within(last..last + self.layout.size(), 0);
+        self.frames.copy_within(last..last + self.size, 0);
         self.unsynced.swap(0, 1);
         let steps = self.steps() as f64;
         self.taken.iter_mut().for_each(|taken| *taken += steps);
@@ -114,7 +138,34 @@ impl<T: Real> Block<T> {
 
     #[inline(always)]
     pub fn frame(&self, frame: usize) -> &[T] {
-        &self.frames[frame * self.frame_stride..][..self.layout.size()]
+        &self.frames[frame * self.frame_stride..][..self.size]
+    }
+
+    /// What each coordinate of a lane has got from its bath. It is empty if there are none.
+    pub fn heat(&self, lane: usize, frame: usize) -> Vec<T> {
+        self.baths.as_ref().map_or(Vec::new(), |baths| {
+            lane_of(baths.heat(self.frame(frame)), self.layout.width, lane)
+        })
+    }
+
+    /// Takes all the heat in a frame from each lane's energy.
+    pub fn subtract_heat(&self, frame: usize, energies: &mut [T]) {
+        if let Some(baths) = &self.baths {
+            baths.subtract_heat(self.frame(frame), energies);
+        }
+    }
+
+    /// The state from which the flows of a lane's step after a frame begin, if baths make it another than the frame's.
+    pub fn after_baths(&mut self, lane: usize, frame: usize) -> Option<Vec<T>> {
+        let steps = self.step(lane, frame);
+        let baths = self.baths.as_mut()?;
+        let mut copy = self.frames[frame * self.frame_stride..][..self.size].to_vec();
+        baths.resume(lane, steps, &mut copy);
+        Some(lane_of(
+            &copy[..2 * self.layout.list()],
+            self.layout.width,
+            lane,
+        ))
     }
 
     pub fn overwrite(&mut self, lane: usize, frame: usize, state: &[T]) {

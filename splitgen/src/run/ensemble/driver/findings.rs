@@ -16,6 +16,7 @@ pub(crate) struct Findings<T> {
     /// The indicator at the times asked for.
     pub readings: Vec<f64>,
     pub averages: Vec<T>,
+    pub heat: Vec<T>,
     /// The time, `q` and `p` of each.
     pub crossings: Vec<T>,
     pub records: Vec<T>,
@@ -35,6 +36,7 @@ impl<T: Real> Default for Findings<T> {
             indicator: Vec::new(),
             readings: Vec::new(),
             averages: Vec::new(),
+            heat: Vec::new(),
             crossings: Vec::new(),
             records: Vec::new(),
             samples: None,
@@ -50,6 +52,7 @@ impl<T> Findings<T> {
     pub(super) fn bytes(&self) -> usize {
         let numbers = self.state.capacity()
             + self.averages.capacity()
+            + self.heat.capacity()
             + self.records.capacity()
             + 2 * self.crossings.capacity();
         let indicators = self.indicator.capacity() + self.readings.capacity();

@@ -5,6 +5,7 @@
 //! its stepper fill a `block` of frames and then lets the observers go through those, one orbit at a time.
 
 mod batch;
+mod baths;
 mod block;
 mod events;
 mod findings;
@@ -16,6 +17,7 @@ mod statistics;
 mod worker;
 
 use std::boxed::Box;
+use std::sync::Arc;
 use std::vec::Vec;
 
 pub(super) use self::findings::Findings;
@@ -24,6 +26,7 @@ use crate::error::Error;
 use crate::number::{Real, compiled_once};
 use crate::observe::indicator::Metric;
 use crate::system::batch::Stepper;
+use crate::system::{Bath, Environment};
 
 /// The checked input of one orbit.
 pub(super) struct Start<T> {
@@ -32,7 +35,40 @@ pub(super) struct Start<T> {
     /// Empty if all orbits share them.
     pub parameters: Vec<T>,
     pub metric: Metric<T>,
+    /// The coordinates that have a friction, if the system has baths.
+    pub baths: Option<Arc<[Bath<T>]>>,
+    /// The orbit's number, which selects its noise, and the steps that it is to take.
+    pub number: u64,
     pub steps: u64,
+}
+
+impl<T: Real> Start<T> {
+    /// Checks a state. The rest is yet to be filled in.
+    pub fn new(q: &[T], p: &[T]) -> Result<Self, Error> {
+        Error::check_all_finite("q", q)?;
+        Error::check_all_finite("p", p)?;
+        Ok(Self {
+            state: [q, p].concat(),
+            parameters: Vec::new(),
+            metric: Metric::PLAIN,
+            baths: None,
+            number: 0,
+            steps: 0,
+        })
+    }
+}
+
+/// `Start::baths`, from what lists the surroundings of all coordinates.
+#[inline]
+pub(super) fn baths_of<T: Real>(
+    environment: Environment,
+    visit_baths: impl FnOnce(&mut dyn FnMut(Bath<T>)),
+) -> Option<Arc<[Bath<T>]>> {
+    environment.has_baths().then(|| {
+        let mut baths = Vec::new();
+        visit_baths(&mut |bath| baths.extend(Some(bath).filter(|bath| bath.friction > T::ZERO)));
+        baths.into()
+    })
 }
 
 pub(super) type Starts<'a, T> = Box<dyn Iterator<Item = Result<Start<T>, Error>> + 'a>;

@@ -32,7 +32,13 @@ impl<T> Entry<T> {
     fn bytes(&self) -> usize {
         let found = self.result.iter().flatten().map(Findings::bytes);
         let given = self.start.iter().map(|start| {
-            size_of_val(&start.state[..])
+            // The orbits of a sweep have baths of their own.
+            let baths = start
+                .baths
+                .as_deref()
+                .filter(|_| !start.parameters.is_empty());
+            baths.map_or(0, size_of_val)
+                + size_of_val(&start.state[..])
                 + size_of_val(&start.parameters[..])
                 + start.metric.bytes()
         });

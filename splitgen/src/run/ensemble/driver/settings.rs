@@ -39,6 +39,8 @@ pub(crate) struct Samples<T> {
 pub(crate) struct Settings<T> {
     pub course: Course<T>,
     pub budget: Option<usize>,
+    pub has_baths: bool,
+    pub seed: Option<u64>,
     pub stop_when: Option<Function<T>>,
     pub stop_at: Option<Event<T>>,
     pub section: Option<Event<T>>,
@@ -58,6 +60,8 @@ impl<T: Real> Settings<T> {
         Self {
             course,
             budget: None,
+            has_baths: false,
+            seed: None,
             stop_when: None,
             stop_at: None,
             section: None,
@@ -80,7 +84,7 @@ impl<T: Real> Settings<T> {
         ]
     }
 
-    pub(super) fn has_events(&self) -> bool {
+    pub fn has_events(&self) -> bool {
         self.stop_at.is_some() || self.section.is_some()
     }
 
@@ -114,6 +118,9 @@ impl<T: Real> Settings<T> {
                 &mut values,
             );
             bytes += table.times.len() * size_of_val(&values[..]);
+        }
+        if self.has_baths {
+            bytes += size_of_val(state) / 2;
         }
         bytes + self.readings.len() * self.course.vectors * size_of::<f64>()
     }

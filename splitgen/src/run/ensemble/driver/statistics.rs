@@ -119,6 +119,7 @@ impl<T: Real> EnergyErrors<T> {
             batch
                 .stepper
                 .energies(batch.block.frame(frame), batch.running, &mut self.now);
+            batch.block.subtract_heat(frame, &mut self.now);
             with_widest(
                 #[inline(always)]
                 || self.compare(frame as f64),

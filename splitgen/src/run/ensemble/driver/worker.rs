@@ -69,11 +69,7 @@ impl<'a, T: Real> Worker<'a, T> {
             .into_iter()
             .flatten()
             .any(Timetable::is_scattered);
-        let batch = Batch::new(
-            stepper,
-            settings.course,
-            settings.has_events() || is_scattered,
-        );
+        let batch = Batch::new(stepper, settings, settings.has_events() || is_scattered);
         let layout = batch.block.layout;
         Self {
             stop_at: settings
@@ -206,7 +202,7 @@ impl<'a, T: Real> Worker<'a, T> {
             };
             batch.orbits[lane] = Orbit::new(id, start.steps);
             batch.orbits[lane].ending = (start.steps == 0).then(|| Ending::at(Fate::Completed, 0));
-            batch.block.load(lane, &start.state);
+            batch.block.load(lane, start);
             if !start.parameters.is_empty() {
                 batch.stepper.set_parameters(lane, &start.parameters);
             }
@@ -372,6 +368,7 @@ impl<'a, T: Real> Worker<'a, T> {
         self.samples.finish(batch, lane, ending, settings);
         let findings = &mut batch.orbits[lane].findings;
         findings.fate = ending.fate;
+        findings.heat = batch.block.heat(lane, ending.frame);
         findings.time = batch.block.time(lane, ending.frame) + ending.overhang;
         if ending.overhang == T::ZERO {
             findings.state = batch.block.trace(lane).state(ending.frame).collect();
@@ -393,9 +390,14 @@ impl<'a, T: Real> Worker<'a, T> {
         }
         if ending.fate == Fate::Escaped {
             findings.energy_error = settings.tracks_energy.then_some(f64::INFINITY);
+            let is_whole = ending.failed_step == batch.course.grid.h;
+            let bathed = is_whole
+                .then(|| batch.block.after_baths(lane, ending.frame))
+                .flatten();
+            let from = bathed.as_ref().unwrap_or(&findings.state);
             if batch
                 .stepper
-                .undefined(lane, &findings.state, findings.time, ending.failed_step)
+                .undefined(lane, from, findings.time, ending.failed_step)
                 .is_some()
             {
                 findings.fate = Fate::Undefined;

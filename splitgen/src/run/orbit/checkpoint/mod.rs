@@ -16,6 +16,7 @@ use crate::number::Real;
 use crate::state::State;
 use crate::stepper::{Grid, Place, Scheme, Span};
 use crate::system::Engine;
+use crate::system::thermostat::Noise;
 
 impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     pub fn save(&self, path: &Path) -> Result<(), Error> {
@@ -40,6 +41,8 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             deviations: [&track.unsynced, &track.synced]
                 .map(|point| point.deviations.each_ref().map(|list| &list[..])),
             weights: &weights,
+            heat: [&track.unsynced, &track.synced]
+                .map(|point| point.heat.each_ref().map(|list| &list[..])),
         };
         let written = Sink::create(path).and_then(|mut sink| {
             format::write(&mut sink, &metadata, lists)?;
@@ -54,6 +57,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         Metadata {
             identity: self.identity(format::VERSION, lengths),
             indicator: track.indicator.as_ref().map(|observer| observer.memory()),
+            noise: self.stepper.has_baths().then_some(track.noise),
             clock: Clock {
                 origin: track.grid.origin.into(),
                 h: track.grid.h.into(),
@@ -76,6 +80,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         identity::check_same(&reader.metadata.identity, &ours)?;
         let reopening = identity::reopening(&reader.metadata.identity, &ours);
         let clock = reader.metadata.clock;
+        let noise = reader.metadata.noise;
         let h = T::rounded(clock.h);
         let refused = |error: Error| Failure::Refused(error.to_string());
         Error::check_step(h).map_err(refused)?;
@@ -105,13 +110,15 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
                 deviations: [&mut unsynced.deviations, &mut synced.deviations]
                     .map(|lists| lists.each_mut().map(|list| &mut list[..])),
                 weights: &mut weights,
+                heat: [&mut unsynced.heat, &mut synced.heat]
+                    .map(|lists| lists.each_mut().map(|list| &mut list[..])),
             })
         })?;
         if let Some(observer) = &mut indicator {
             observer.set_weights(weights);
         }
         self.track.indicator = indicator;
-        self.set_clock(clock);
+        self.resume(clock, noise);
         let system = &self.stepper.system;
         let track = &mut self.track;
         for (flow, weight) in reopening.into_iter().filter(|_| clock.steps > 0) {
@@ -130,8 +137,15 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         Ok(())
     }
 
-    fn set_clock(&mut self, clock: Clock) {
+    fn resume(&mut self, clock: Clock, noise: Option<Noise>) {
         let track = &mut self.track;
+        // A run that was saved before it had a seed has drawn nothing.
+        if let Some(noise) = noise {
+            track.noise = Noise {
+                seed: noise.seed.or(track.noise.seed),
+                ..noise
+            };
+        }
         let time = T::rounded(clock.time);
         track.grid = Grid {
             origin: T::rounded(clock.origin),

@@ -47,12 +47,22 @@ impl<S: Stencil + Engine<T>, T: Real> Orbit<Slab<'_, S, T>, Vec<T>> {
         let slab = &self.stepper.system;
         let synced = sync_trajectories();
         let may_write = !slab.any(synced.is_err());
-        let lists = [self.track.unsynced.state(), self.track.synced.state()];
+        let points = [&self.track.unsynced, &self.track.synced];
+        let heat = points
+            .into_iter()
+            .flat_map(|point| &point.heat)
+            .filter(|list| !list.is_empty());
+        let lists = Vec::from_iter(
+            points
+                .into_iter()
+                .flat_map(|point| [&point.q, &point.p])
+                .chain(heat),
+        );
         if !may_write {
             return synced;
         }
         if slab.ranks.place()[0] > 0 {
-            for list in lists.as_flattened() {
+            for list in &lists {
                 for (_, range) in messages(slab) {
                     slab.ranks.exchange(Some((0, &list[range])), None);
                 }
@@ -65,7 +75,7 @@ impl<S: Stencil + Engine<T>, T: Real> Orbit<Slab<'_, S, T>, Vec<T>> {
         });
         let mut numbers = Numbers::default();
         let mut buffer = vec![T::ZERO; MESSAGE].into_boxed_slice();
-        for list in lists.as_flattened() {
+        for list in &lists {
             for (rank, range) in messages(slab) {
                 let message = &mut buffer[..range.len()];
                 match rank {
@@ -112,16 +122,29 @@ impl<S: Stencil + Engine<T>, T: Real> Orbit<Slab<'_, S, T>, Vec<T>> {
         Error::check_step(T::rounded(metadata.clock.h))
             .map_err(|error| Failure::Refused(error.to_string()))?;
         self.refill(|slab, unsynced, synced| {
-            let mut lists = [unsynced.state_mut(), synced.state_mut()];
-            let lists = lists.as_flattened_mut();
-            let read = distribute(slab, file.as_mut(), lists);
+            let mut lists = vec![
+                &mut unsynced.q[..],
+                &mut unsynced.p,
+                &mut synced.q,
+                &mut synced.p,
+            ];
+            let heat = unsynced
+                .heat
+                .iter_mut()
+                .chain(&mut synced.heat)
+                .map(Vec::as_mut_slice);
+            lists.extend(heat.filter(|list| !list.is_empty()));
+            let read = distribute(slab, file.as_mut(), &mut lists);
             if slab.any(read.is_err()) {
                 return read.and(Err(Failure::damaged()));
             }
-            lists.iter_mut().for_each(|list| slab.renew_halos(list));
+            // Nothing reads the heat of a halo.
+            lists[..4]
+                .iter_mut()
+                .for_each(|list| slab.renew_halos(list));
             Ok(())
         })?;
-        self.set_clock(metadata.clock);
+        self.resume(metadata.clock, metadata.noise);
         Ok(())
     }
 }

@@ -1,5 +1,7 @@
 //! Holds 1, 2 and 3 ranks against one plain process. Without arguments it starts itself under `mpirun`.
 
+mod random;
+
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 use std::time::Duration;
@@ -356,8 +358,7 @@ fn launch(ranks: usize, job: &str, path: &Path) -> Output {
     let options = "--allow-run-as-root --oversubscribe --bind-to none --timeout 120 --mca mpi_yield_when_idle 1 \
                    --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo";
     let mut command = Command::new("mpirun");
-    command
-        .args(options.split_whitespace())
+    command.env("RAYON_NUM_THREADS", "2").args(options.split_whitespace())
         .args(["-np", &ranks.to_string()]);
     command
         .arg(std::env::current_exe().unwrap())
@@ -413,7 +414,7 @@ fn main() {
             lattices(&world);
             single_precision(&world);
             ensembles(&world);
-            errors(&world);
+            errors(&world); random::lattices(&world, path.as_ref()); random::sweeps(&world); random::memory(&world);
             checkpoints(&world, path.as_ref());
         }
     }
