@@ -55,19 +55,27 @@ impl<'a, M: Method, S: Lattice + System<T>, T: Scalar> SplitIntegrator<'a, M, S,
     }
 
     /// As [`Integrator::seeded`].
-#[must_use] pub fn seeded(mut self, seed: u64) -> Self { self.run = self.run.seeded(seed); self }
+    #[must_use]
+    pub fn seeded(mut self, seed: u64) -> Self {
+        self.run = self.run.seeded(seed);
+        self
+    }
 
-/// The energy that baths have given so far to the coordinates for which `counts(site, variable)` holds. `site` is the
-/// index in the whole lattice.
-pub fn heat(&self, mut counts: impl FnMut(usize, usize) -> bool) -> T {
-let slab = self.run.system();
-let lists = self.run.heat().chunks(slab.extent().0).enumerate();
-let [heat] = slab.sum(|entry| {
-let counted = lists.clone().filter(|(variable, _)| counts(slab.index(entry), *variable));
-[counted.fold(T::ZERO, |sum, (_, list)| sum + list[entry])] });
-heat }
+    /// The energy that baths have given so far to the coordinates for which `counts(site, variable)` holds. `site` is the
+    /// index in the whole lattice.
+    pub fn heat(&self, mut counts: impl FnMut(usize, usize) -> bool) -> T {
+        let slab = self.run.system();
+        let lists = self.run.heat().chunks(slab.extent().0).enumerate();
+        let [heat] = slab.sum(|entry| {
+            let counted = lists
+                .clone()
+                .filter(|(variable, _)| counts(slab.index(entry), *variable));
+            [counted.fold(T::ZERO, |sum, (_, list)| sum + list[entry])]
+        });
+        heat
+    }
 
-/// The present time.
+    /// The present time.
     pub fn time(&self) -> T {
         self.run.time()
     }

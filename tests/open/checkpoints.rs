@@ -59,8 +59,6 @@ fn a_file_of_version_3_with_baths_opens() {
     fresh.advance(3).unwrap();
     fresh.set_step(0.125).unwrap();
     fresh.advance_to(1.0).unwrap();
-    fresh
-        .save("tests/fixtures/version-3-baths.checkpoint")
     let mut resumed = run(&chain, false);
     resumed
         .restore("tests/fixtures/version-3-baths.checkpoint")

@@ -163,20 +163,21 @@ fn an_absorbing_edge_swallows_a_packet_and_leaves_the_inside_alone() {
 
 #[test]
 fn an_edge_keeps_order_8_unless_the_gas_within_it_is_nonlinear() {
+    // The packet lies where the edge is smooth.
     for (g, order) in [(0.0, 7.5), (2.0, 3.5)] {
-        let gas = Schrodinger::new(&HARMONIC, [(-6.0..6.0, 32)])
+        let gas = Schrodinger::new(&FLAT, [(-30.0..30.0, 512)])
             .unwrap()
-            .absorbing(5.5, 2.0)
+            .absorbing(29.0, 2.0)
             .unwrap()
             .nonlinear(g);
         let end = |steps: usize| {
             let (mut re, mut im) = gas
-                .wave_function(|[x]| ((-(x - 2.0).powi(2) / 2.0).exp(), 0.0))
+                .wave_function(|[x]| ((-(x - 15.0).powi(2) / 2.0).exp(), 0.0))
                 .unwrap();
             NB22::steps(&gas, &mut re, &mut im, 2.0 / steps as f64, steps);
             re
         };
-        let errors = [16, 32].map(|steps| distance(&end(steps), &end(400)));
+        let errors = [8, 16].map(|steps| distance(&end(steps), &end(400)));
         println!("{errors:?}");
         assert!(observed_order(errors[0], errors[1]) > order, "{errors:?}");
     }

@@ -2,7 +2,7 @@
 
 use proc_macro2::Literal;
 use quote::{format_ident, quote, quote_spanned};
-use splitgen_formula::{AXES, Program, Stencil};
+use splitgen_formula::{AXES, Operation, Program, Stencil, Table};
 use syn::Ident;
 
 use super::code::{Code, Context, Printer, offset_tokens, offsets_tokens};
@@ -116,6 +116,11 @@ pub fn emit(
         }
     });
     let presences = printer.presences.iter().map(|sites| offsets_tokens(sites));
+    let has_site_frictions = lattice
+        .stored_frictions
+        .operations
+        .iter()
+        .any(|operation| matches!(operation, Operation::Load(Table::SiteConstants, _)));
     let has_slow_calls = lattice.has_slow_calls;
     let items = quote! {
         const AXES: usize = #axes;
@@ -123,6 +128,7 @@ pub fn emit(
         const REACH: [usize; #AXES] = [#(#reach),*];
         const HAS_SLOW_CALLS: bool = #has_slow_calls;
         const SITE_CONSTANTS: usize = #site_constant_count;
+        const HAS_SITE_FRICTIONS: bool = #has_site_frictions;
         const VARIABLES: usize = #variables;
         const TAPS: &'static [(usize, __private::lattice::Offset)] = &[#(#taps),*];
         const PRESENCES: &'static [&'static [__private::lattice::Offset]] = &[#(#presences),*];

@@ -358,7 +358,9 @@ fn launch(ranks: usize, job: &str, path: &Path) -> Output {
     let options = "--allow-run-as-root --oversubscribe --bind-to none --timeout 120 --mca mpi_yield_when_idle 1 \
                    --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo";
     let mut command = Command::new("mpirun");
-    command.env("RAYON_NUM_THREADS", "2").args(options.split_whitespace())
+    command
+        .env("RAYON_NUM_THREADS", "2")
+        .args(options.split_whitespace())
         .args(["-np", &ranks.to_string()]);
     command
         .arg(std::env::current_exe().unwrap())
@@ -414,7 +416,10 @@ fn main() {
             lattices(&world);
             single_precision(&world);
             ensembles(&world);
-            errors(&world); random::lattices(&world, path.as_ref()); random::sweeps(&world); random::memory(&world);
+            errors(&world);
+            random::lattices(&world, path.as_ref());
+            random::sweeps(&world);
+            random::memory(&world);
             checkpoints(&world, path.as_ref());
         }
     }

@@ -145,6 +145,16 @@ impl<T: Real> Grid<T> {
         })
     }
 
+    /// The step with this index, which ends synchronised.
+    #[cfg(feature = "std")]
+    #[inline(always)]
+    pub(crate) fn whole_step(self, index: u64) -> Span<T> {
+        Span {
+            sync: true,
+            ..self.span(index, index + 1)
+        }
+    }
+
     /// The steps `from..to`, which leave the state unsynchronised.
     #[inline(always)]
     pub(crate) fn span(self, from: u64, to: u64) -> Span<T> {

@@ -71,6 +71,16 @@ impl Scheme {
         }
     }
 
+    /// The same method, for steps that each begin from a synchronised state. It plays only one at a time.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(crate) fn unmerged(&self) -> Self {
+        Self {
+            joining: self.opening,
+            ..*self
+        }
+    }
+
     /// The force evaluations of a step, or of one of its iterations.
     pub(crate) const fn forces(&self) -> usize {
         match self.collocation {

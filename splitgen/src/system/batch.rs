@@ -6,7 +6,7 @@
 use std::vec;
 use std::vec::Vec;
 
-use super::Phase;
+use super::phase::{BeforeStep, Phase};
 use crate::number::{Aligned, LaneSet, Real, all_finite};
 use crate::state::Series;
 use crate::stepper::{Grid, Scheme};
@@ -19,8 +19,15 @@ pub trait Stepper<T>: Send {
     fn set_parameters(&mut self, lane: usize, parameters: &[T]);
     /// Takes whole steps.
     fn advance(&mut self, advance: Advance<'_, T>);
-    /// Takes one step in place, from a synchronised frame to a synchronised one. Baths act between such steps.
-    fn step(&mut self, frame: &mut [T], taken: &[f64], running: LaneSet);
+    /// Takes so many `steps` in place, each from a synchronised frame to a synchronised one. Baths act before each.
+    fn advance_apart(
+        &mut self,
+        frame: &mut [T],
+        taken: &[f64],
+        running: LaneSet,
+        steps: u64,
+        before_step: BeforeStep<'_, T>,
+    );
 
     /// Fills `steps.to`, with the bits that one orbit's step has.
     fn partial_steps(&mut self, steps: &mut PartialSteps<T>);

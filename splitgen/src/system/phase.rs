@@ -57,7 +57,12 @@ pub struct Passage<'a, T> {
     pub(crate) synced: Option<Phase<&'a mut [T]>>,
     /// Without `synced`: a list like `q` that may be overwritten.
     pub(crate) spare: Option<&'a mut [T]>,
+    /// With this, and without `from` and `synced`, each step is a whole one that begins with a call of it.
+    pub(crate) before_step: Option<BeforeStep<'a, T>>,
 }
+
+/// Changes `p`, and the momenta of the deviations.
+pub(crate) type BeforeStep<'a, T> = &'a mut dyn FnMut(&mut [T], &mut [T]);
 
 impl<'a, T> Passage<'a, T> {
     /// Moves a state in place.
@@ -68,6 +73,7 @@ impl<'a, T> Passage<'a, T> {
             to,
             synced: None,
             spare: None,
+            before_step: None,
         }
     }
 }

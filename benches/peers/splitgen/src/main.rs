@@ -4,7 +4,8 @@
 mod common;
 mod galaxies;
 mod large;
-mod open; mod peak;
+mod open;
+mod peak;
 #[path = "../../protocol.rs"]
 mod protocol;
 mod small;
@@ -36,7 +37,9 @@ fn main() {
             (_, "fput") => large::fput(request),
             (_, "sine_gordon" | "toda") => large::smooth_chain(request),
             (_, "cube" | "periodic_cube") => large::cube(request),
-            (_, "end_baths" | "warm_chain") => open::chain(request), (_, "gas") => open::gas(request), (_, "dense") => large::dense(request),
+            (_, "end_baths" | "warm_chain") => open::chain(request),
+            (_, "gas") => open::gas(request),
+            (_, "dense") => large::dense(request),
             (_, "schrodinger") => large::schrodinger(request),
             _ => small::answer(request),
         },

@@ -10,8 +10,8 @@ use crate::error::Error;
 use crate::number::Real;
 use crate::state::State;
 use crate::stepper::Span;
-use crate::system::thermostat::{Addresses, Bathed, NO_SEED, Noise, Part, Thermostat};
-use crate::system::{Engine, Passage};
+use crate::system::thermostat::{NO_SEED, Noise, Part, Thermostat};
+use crate::system::{Engine, Passage, Phase};
 
 /// What a fresh start keeps of the baths.
 pub(super) struct Legacy<T> {
@@ -71,36 +71,13 @@ impl<S: Engine<T>, T: Real> OrbitStepper<S, T> {
         noise: Noise,
         span: Span<T>,
     ) {
-        let addresses = Addresses {
-            seed: noise.seed.unwrap_or_default(),
-            orbits: &[0],
-            steps: &[noise.spent + span.to],
-        };
-        let bathed = Bathed {
-            p: point.p.as_mut(),
-            heat: point.heat.each_mut().map(Vec::as_mut_slice),
-            deviations: &mut point.deviations[1],
-        };
-        self.thermostat(span.grid.h)
-            .apply(part, None, addresses, bathed);
-    }
-
-    /// The same for the part that comes before the next step.
-    fn bathe_before_step<Q: State<Real = T>>(
-        &mut self,
-        point: &mut Point<Q>,
-        noise: Noise,
-        span: Span<T>,
-    ) {
-        self.bathe(
-            if span.to == 0 {
-                Part::Opening
-            } else {
-                Part::Joining
-            },
-            point,
-            noise,
-            span,
+        let momenta = [point.p.as_mut(), &mut point.deviations[1]];
+        noise.apply(
+            self.thermostat(span.grid.h),
+            part,
+            span.to,
+            momenta,
+            &mut point.heat,
         );
     }
 
@@ -144,19 +121,32 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         } = &mut self.track;
         let stepper = &mut self.stepper;
         stepper.copy_with_heat(unsynced, saved, grid.h);
-        for step in span.from..span.to {
-            stepper.bathe_before_step(unsynced, *noise, grid.span(step, step));
-            let whole = Span::whole(grid.time(step), grid.h, 1);
-            if S::IS_LATTICE && stepper.accompanied.is_none() {
-                stepper.pass(
-                    Passage {
-                        spare: Some(synced.q.as_mut()),
-                        ..Passage::within(unsynced.phase())
-                    },
-                    whole,
-                );
-            } else {
-                stepper.play(stepper.scheme, unsynced, whole);
+        if S::IS_LATTICE && stepper.accompanied.is_none() {
+            // The lattice calls back, and so can stay in its block.
+            let OrbitStepper {
+                system,
+                plan,
+                scheme,
+                thermostat,
+                ..
+            } = stepper;
+            let thermostat = thermostat.as_mut().expect("the copy has made it");
+            let Point { q, p, heat, .. } = unsynced;
+            let mut step = span.from;
+            let mut before_step = |p: &mut [T], dp: &mut [T]| {
+                noise.apply(thermostat, Part::before(step), step, [p, dp], heat);
+                step += 1;
+            };
+            let passage = Passage {
+                spare: Some(synced.q.as_mut()),
+                before_step: Some(&mut before_step),
+                ..Passage::within(Phase::plain(q.as_mut(), p.as_mut()))
+            };
+            system.pass(plan, scheme, passage, span);
+        } else {
+            for step in span.from..span.to {
+                stepper.bathe(Part::before(step), unsynced, *noise, grid.span(step, step));
+                stepper.play(&stepper.scheme.unmerged(), unsynced, grid.whole_step(step));
             }
         }
         self.sync_with_baths(span);
@@ -186,8 +176,12 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             ..
         } = &self.track;
         let mut point = unsynced.clone();
-        self.stepper
-            .bathe_before_step(&mut point, *noise, grid.span(now.steps, now.steps));
+        self.stepper.bathe(
+            Part::before(now.steps),
+            &mut point,
+            *noise,
+            grid.span(now.steps, now.steps),
+        );
         point
     }
 

@@ -5,74 +5,20 @@
 
 use std::vec::Vec;
 
-use super::AXES;
+use super::block_map::{DEPTH, Map, Unit};
 use super::geometry::Geometry;
-use super::lists::{Call, Lists, Motion, Move, Place, Run, View};
-use super::region::{Region, distance, strides};
-use super::rows::{Inputs, LONGEST_CALL, Spaced, Tap};
-use super::tiling::Cut;
-use super::transfer::{Gathering, Layout, Transfer};
+use super::lists::{Call, Counts, Lists, Motion, Move, Place, View};
+use super::rows::{Inputs, Spaced};
+use super::stages;
+use super::transfer::Transfer;
 use crate::number::{Aligned, Real, per_line};
+use crate::stepper::{Scheme, Span};
 
-/// A block of this size stays in the second-level cache, and needs no tiles.
-const CACHED_BYTES: usize = 400 << 10;
-/// The least bytes of one list in a tile, and the stages that a tile takes at a time.
-const TILE_BYTES: usize = 16 << 10;
-const DEPTH: usize = 5;
 /// The stages that are listed at a time where there are no tiles.
 const LONGEST_PASS: usize = 64;
-/// Rows of so many sites gain more from being aligned than they lose by the padding.
-const LONG_ROW: usize = 48;
-
-/// How many lists of each kind a run has.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Counts {
-    /// Of `q`, and so of `p`.
-    pub moving: usize,
-    pub carries: usize,
-}
-
-impl Counts {
-    pub fn of<T>(lists: &Lists<'_, T>) -> Self {
-        Self {
-            moving: lists.q[Place::Own as usize].len(),
-            carries: lists.carries[0].len(),
-        }
-    }
-
-    /// All that a stage reads or writes.
-    pub fn all(self, geometry: &Geometry) -> usize {
-        3 * self.moving + 2 * self.carries + geometry.site_constants
-    }
-}
-
-/// A part of a block that takes each stage as a whole.
-struct Unit {
-    runs: Vec<Run>,
-    /// The ghosts that follow from its sites, or lie among them.
-    ghosts: Vec<Transfer>,
-}
-
-/// Where the sites and ghosts lie in each list of a block.
-struct Map {
-    layout: Layout,
-    /// The numbers before the first ghost, which align the first site, and those of a whole list.
-    lead: usize,
-    len: usize,
-    /// From the user's order to the block, and back.
-    load: Transfer,
-    store: Transfer,
-    axis: usize,
-    cut: Cut,
-    /// Those of `cut`.
-    units: Vec<Unit>,
-    /// The ghosts that nothing overwrites.
-    walls: Vec<Transfer>,
-    taps: Vec<Tap>,
-}
 
 pub(super) struct Block<T> {
-    pub counts: Counts,
+    counts: Counts,
     map: Map,
     /// Two of `q`, then `p` and the carries.
     moving: Aligned<T>,
@@ -83,144 +29,8 @@ pub(super) struct Block<T> {
     lacks_walls: bool,
 }
 
-/// The sites and ghosts of a block.
-pub(super) fn padded<T>(geometry: &Geometry) -> Region {
-    let mut region = Region::whole(geometry.shape).widened(geometry.reach);
-    let row = &mut region.shape[AXES - 1];
-    // Nothing resets the padding, so it may grow without bound, and functions are slow on huge arguments.
-    if *row >= LONG_ROW && geometry.copies == 1 && !geometry.has_slow_calls {
-        *row = row.next_multiple_of(per_line::<T>() / 2);
-    }
-    region
-}
-
-impl Map {
-    fn new<T>(geometry: &Geometry, counts: Counts) -> Self {
-        let line = per_line::<T>();
-        let padded = padded::<T>(geometry);
-        let layout = Layout {
-            origin: padded.start,
-            strides: strides(padded.shape, geometry.copies),
-        };
-        let whole = Region::whole(geometry.shape).extent(layout.origin, layout.strides);
-        let lead = whole.start.next_multiple_of(line) - whole.start;
-        // An odd number of lines spreads the lists over the sets of the cache.
-        let lines = (lead + padded.sites() * geometry.copies + geometry.group).div_ceil(line) | 1;
-        let own = (whole.start, layout.strides);
-        let users = (0, geometry.strides);
-
-        let axis = geometry.first_axis();
-        let len = geometry.shape[axis];
-        let unit = (TILE_BYTES / size_of::<T>()).div_ceil(layout.strides[axis]);
-        let cut = Cut::new(
-            len,
-            unit,
-            geometry.reach[axis],
-            unit,
-            geometry.ends[axis][0].wraps(),
-        );
-        let bytes = lines * line * counts.all(geometry) * size_of::<T>();
-        let is_tiled = !geometry.is_chain && bytes > CACHED_BYTES && cut.deepest(1) >= DEPTH;
-        let margin = distance(geometry.margins().map(usize::cast_signed), layout.strides);
-        let mut map = Self {
-            layout,
-            lead,
-            len: lines * line,
-            load: Transfer::new(geometry.shape, users, own),
-            store: Transfer::new(geometry.shape, own, users),
-            axis,
-            cut: if is_tiled { cut } else { Cut::whole(len) },
-
-            units: Vec::new(),
-            walls: Vec::new(),
-            taps: (geometry.taps.iter())
-                .map(|&(_, offset)| Tap::InList(distance(offset, layout.strides) - margin))
-                .collect(),
-        };
-        map.units = (0..map.cut.units())
-            .map(|unit| map.unit(geometry, unit))
-            .collect();
-        map.list_ghosts(geometry);
-        map
-    }
-
-    /// A unit without its ghosts.
-    fn unit(&self, geometry: &Geometry, unit: usize) -> Unit {
-        let sites = self.cut.sites(unit..unit + 1);
-        let parts = match geometry.is_chain && geometry.copies == 1 && !geometry.present.is_empty()
-        {
-            true => Vec::from_iter(geometry.parts(self.axis, sites)),
-            false => std::vec![sites],
-        };
-        let mut runs = Vec::new();
-        for part in parts {
-            let region = Region::whole(geometry.shape).with(self.axis, part);
-            let lacks_terms = geometry.lacks_terms(region);
-            let mut rest = region.extent(self.layout.origin, self.layout.strides);
-            while rest.len() > LONGEST_CALL {
-                let end = rest.start + LONGEST_CALL.div_ceil(2);
-                runs.push(Run {
-                    range: rest.start..end,
-                    lacks_terms,
-                });
-                rest.start = end;
-            }
-            runs.push(Run {
-                range: rest,
-                lacks_terms,
-            });
-        }
-        Unit {
-            runs,
-            ghosts: Vec::new(),
-        }
-    }
-
-    fn list_ghosts(&mut self, geometry: &Geometry) {
-        let axis = self.axis;
-        let len = geometry.shape[axis].cast_signed();
-        let all = Region::whole(geometry.shape).widened(geometry.reach);
-        // No site reads the ghosts in a corner, unless a tap is diagonal. With functions they are still kept from
-        // growing without bound.
-        let axes_of = |&(_, offset): &(usize, [isize; AXES])| {
-            offset.iter().filter(|&&along| along != 0).count()
-        };
-        let most_axes = match geometry.has_slow_calls {
-            true => AXES,
-            false => geometry.taps.iter().map(axes_of).fold(1, usize::max),
-        };
-        // The kernel then runs past the last site, and over the ghosts of a wall.
-        let overshoots = geometry.len() < geometry.group
-            || (geometry.is_chain
-                && geometry.copies > 1
-                && !geometry.len().is_multiple_of(geometry.group));
-        let units = self.units.len();
-        let beyond = (all.along(axis).start..0).chain(len..all.along(axis).end);
-        let inside = Vec::from_iter((0..units).map(|unit| (self.cut.sites(unit..unit + 1), false)));
-        for (range, is_beyond) in inside
-            .into_iter()
-            .chain(beyond.map(|at| (at..at + 1, true)))
-        {
-            let unit = self.cut.unit_of(geometry.image(axis, range.start).index);
-            let gathering = Gathering {
-                geometry,
-                region: all.with(axis, range),
-                from: self.layout,
-                to: self.layout,
-            };
-            gathering.for_each(&mut |transfer| match transfer.axes_outside {
-                axes if axes == 0 || axes > most_axes => {}
-                _ if is_beyond && transfer.rule.sign == 0 && !overshoots => {
-                    self.walls.push(transfer)
-                }
-                _ => self.units[unit].ghosts.push(transfer),
-            });
-        }
-    }
-}
-
 impl<T: Real> Block<T> {
-    pub fn new(geometry: &Geometry, counts: Counts) -> Self {
+    fn new(geometry: &Geometry, counts: Counts) -> Self {
         let map = Map::new::<T>(geometry, counts);
         let mut fixed =
             Aligned::zeros((geometry.site_constants + geometry.present.len()) * map.len);
@@ -238,17 +48,25 @@ impl<T: Real> Block<T> {
         }
     }
 
-    /// The most stages of a pass.
-    pub fn depth(&self) -> usize {
-        if self.map.cut.units() > 1 {
-            DEPTH
-        } else {
-            LONGEST_PASS
+    /// The block that is `kept`, made anew if it has other lists, and with the parameters if those `are_stale`.
+    pub fn ready<'a>(
+        kept: &'a mut Option<Self>,
+        geometry: &Geometry,
+        counts: Counts,
+        parameters: &[T],
+        are_stale: &mut bool,
+    ) -> &'a mut Self {
+        kept.take_if(|block| block.counts != counts);
+        *are_stale |= kept.is_none();
+        let block = kept.get_or_insert_with(|| Self::new(geometry, counts));
+        if std::mem::take(are_stale) {
+            block.load_parameters(geometry, parameters);
         }
+        block
     }
 
     /// Takes the site constants, and notes that the walls may be new.
-    pub fn load_parameters(&mut self, geometry: &Geometry, parameters: &[T]) {
+    fn load_parameters(&mut self, geometry: &Geometry, parameters: &[T]) {
         self.lacks_walls = true;
         let map = &self.map;
         for (list, which) in self
@@ -308,6 +126,7 @@ impl<T: Real> Block<T> {
             source,
             lists,
             scratch: &mut self.scratch,
+            place: Place::Own,
         }
     }
 }
@@ -322,6 +141,8 @@ pub(super) struct Loaded<'a, T> {
     source: Source<'a, T>,
     lists: Lists<'a, T>,
     scratch: &'a mut [T],
+    /// Of the positions.
+    place: Place,
 }
 
 /// What the stages on a block only read.
@@ -389,8 +210,52 @@ impl<T: Real> Source<'_, T> {
 }
 
 impl<T: Real> Loaded<'_, T> {
-    /// Plays the stages of one pass.
-    pub fn play(&mut self, moves: &[Move<T>]) {
+    /// Plays `span`. `moves` is an empty list to work in.
+    pub fn play(&mut self, scheme: &Scheme, span: Span<T>, moves: &mut Vec<Move<T>>) {
+        let depth = if self.source.map.units.len() > 1 {
+            DEPTH
+        } else {
+            LONGEST_PASS
+        };
+        stages::for_each(scheme, span, |stage| {
+            moves.push(Move {
+                stage,
+                q: [self.place, self.place.opposite()],
+                p: [Place::Own; 2],
+            });
+            self.place = self.place.opposite();
+            if moves.len() == depth {
+                self.play_pass(moves);
+                moves.clear();
+            }
+        });
+        self.play_pass(moves);
+        moves.clear();
+    }
+
+    /// Takes the user's `p`, and the momenta of the deviations.
+    pub fn load_momenta(&mut self, momenta: [&[T]; 2]) {
+        let Source { geometry, map, .. } = self.source;
+        let sources = momenta
+            .into_iter()
+            .flat_map(|lists| lists.chunks(geometry.len()));
+        sources
+            .zip(&mut self.lists.p[Place::Own as usize])
+            .for_each(|(source, target)| copy(&map.load, source, target));
+    }
+
+    /// Hands those back.
+    pub fn store_momenta(&self, momenta: [&mut [T]; 2]) {
+        let Source { geometry, map, .. } = self.source;
+        let targets = momenta
+            .into_iter()
+            .flat_map(|lists| lists.chunks_mut(geometry.len()));
+        targets
+            .zip(&self.lists.p[Place::Own as usize])
+            .for_each(|(target, source)| copy(&map.store, source, target));
+    }
+
+    fn play_pass(&mut self, moves: &[Move<T>]) {
         let source = self.source;
         let Map { cut, units, .. } = source.map;
         let lists = &mut self.lists.view();
@@ -417,12 +282,12 @@ impl<T: Real> Loaded<'_, T> {
         }
     }
 
-    /// Hands the state, whose positions are at `from`, to a place of the `users`.
-    pub fn store(&self, from: Place, users: &mut Lists<'_, T>, to: Place) {
+    /// Hands the state to a place of the `users`.
+    pub fn store(&self, users: &mut Lists<'_, T>, to: Place) {
         let Lists { q, p, carries, .. } = &self.lists;
         let [carry_q, carry_p] = &mut users.carries;
         for (sources, targets) in [
-            (&q[from as usize], &mut users.q[to as usize]),
+            (&q[self.place as usize], &mut users.q[to as usize]),
             (&p[Place::Own as usize], &mut users.p[to as usize]),
             (&carries[0], carry_q),
             (&carries[1], carry_p),

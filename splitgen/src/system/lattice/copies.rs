@@ -18,6 +18,7 @@ use crate::stepper::Span;
 use crate::system::batch::{
     Advance, Course, Layout, PartialSteps, Shape, Stepper, broadcast, gather, halves, scatter,
 };
+use crate::system::phase::BeforeStep;
 use crate::system::{Energies, Passage, Phase};
 
 /// Up to so many numbers in `q`, a line of copies of a chain stays in the first-level cache.
@@ -161,21 +162,26 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
         }
     }
 
-    fn step(&mut self, frame: &mut [T], taken: &[f64], _: LaneSet) {
+    fn advance_apart(
+        &mut self,
+        frame: &mut [T],
+        taken: &[f64],
+        _: LaneSet,
+        steps: u64,
+        before_step: BeforeStep<'_, T>,
+    ) {
         let Course { scheme, grid, .. } = self.course;
         let motion = Motion {
             kernels: self.whole_kernels(),
             parameters: &self.rows,
             clocks: &self.clocks(taken, 0),
         };
-        let passage = Passage::within(self.layout.phase(frame));
-        self.whole.play(
-            &motion,
-            scheme,
-            Span::whole(grid.origin, grid.h, 1),
-            passage,
-            None,
-        );
+        let passage = Passage {
+            before_step: Some(&mut *before_step),
+            ..Passage::within(self.layout.phase(frame))
+        };
+        self.whole
+            .play(&motion, scheme, grid.span(0, steps), passage, None);
     }
 
     fn partial_steps(&mut self, steps: &mut PartialSteps<T>) {

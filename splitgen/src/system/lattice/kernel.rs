@@ -39,6 +39,8 @@ pub(super) struct RowKernel<
     drifts: bool,
     time: V,
     drive: S::Drive<V>,
+    /// Of each variable, if the lattice is damped alike on all sites.
+    dampings: S::PerVariable<Damping<V>>,
 }
 
 #[expect(
@@ -113,7 +115,18 @@ impl<
         let time = like
             .splat(stage.elapsed)
             .fma(h, Self::lanes(like, &starts, lane));
+        let mut dampings = S::PerVariable::filled(Damping {
+            share: like,
+            loss: like,
+        });
+        if const { S::ENVIRONMENT.is_damped() && !S::HAS_SITE_FRICTIONS } {
+            let frictions = S::frictions(&k, &Window::new(like, &[], &[], 0));
+            for (damping, &friction) in dampings.as_mut().iter_mut().zip(frictions.as_ref()) {
+                *damping = Damping::new(friction, drift * h);
+            }
+        }
         Self {
+            dampings,
             lane,
             one: like.splat(std::hint::black_box(T::ONE)),
             kick: first * h,
@@ -429,11 +442,13 @@ impl<
             let mut site = before.as_ref()[variable];
             let kicked = kicked.as_ref()[variable];
             let mut factor = self.drift * inverse_masses.as_ref()[variable];
-            // With one friction for all sites, this leaves the loop.
-            let mut damping = None;
+            let damping = if const { S::HAS_SITE_FRICTIONS } {
+                Damping::new(S::frictions(k, q).as_ref()[variable], self.drift)
+            } else {
+                self.dampings.as_ref()[variable]
+            };
             if const { S::ENVIRONMENT.is_damped() } {
-                let friction = S::frictions(k, q).as_ref()[variable];
-                factor = factor * damping.insert(Damping::new(friction, self.drift)).share;
+                factor = factor * damping.share;
             }
             site.q = q.value(variable, 0);
             if !CARRY {
@@ -449,13 +464,11 @@ impl<
                     add_compensated(&mut site.q, &mut site.carries[0], factor * site.p);
                 }
             }
-            match damping {
-                Some(damping) if !CARRY => site.p = damping.slowed(site.p),
-                Some(damping) if self.drifts => {
-                    let increment = damping.loss * site.p;
-                    add_compensated(&mut site.p, &mut site.carries[1], increment);
-                }
-                _ => {}
+            if const { S::ENVIRONMENT.is_damped() && !CARRY } {
+                site.p = damping.slowed(site.p);
+            } else if const { S::ENVIRONMENT.is_damped() } && self.drifts {
+                let increment = damping.loss * site.p;
+                add_compensated(&mut site.p, &mut site.carries[1], increment);
             }
             after.as_mut()[variable] = site;
         }

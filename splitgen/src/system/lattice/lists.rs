@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::geometry::Geometry;
 use super::kernels::Kernels;
 use super::rows::{Inputs, Old, Rows};
 use super::stages::{Clocks, Stage};
@@ -78,6 +79,17 @@ impl<'a, T> Lists<'a, T> {
             p: Default::default(),
             carries: Default::default(),
         }
+    }
+
+    /// With a state at its own place.
+    #[inline]
+    pub fn of(geometry: &Geometry, phase: Phase<&'a mut [T]>) -> Self {
+        let mut lists = Self::new(
+            geometry.variables,
+            1 + phase.deviations[0].len() / phase.q.len(),
+        );
+        lists.hold(Place::Own, phase, geometry.len());
+        lists
     }
 
     /// Puts a state with lists of `len` numbers at a place.
@@ -293,5 +305,27 @@ fn written_first<L>([own, other]: &mut [L; 2], place: Place) -> (&mut L, &L) {
         (own, other)
     } else {
         (other, own)
+    }
+}
+
+/// How many lists of each kind a run has.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Counts {
+    /// Of `q`, and so of `p`.
+    pub moving: usize,
+    pub carries: usize,
+}
+
+impl Counts {
+    pub fn of<T>(lists: &Lists<'_, T>) -> Self {
+        Self {
+            moving: lists.q[Place::Own as usize].len(),
+            carries: lists.carries[0].len(),
+        }
+    }
+
+    /// All that a stage reads or writes.
+    pub fn all(self, geometry: &Geometry) -> usize {
+        3 * self.moving + 2 * self.carries + geometry.site_constants
     }
 }

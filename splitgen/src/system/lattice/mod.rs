@@ -4,6 +4,7 @@
 //! `stages`, and plays them `in_place`, in the order of the `tiling`, or else in a `block`. Both call the row `kernel`.
 
 mod block;
+mod block_map;
 mod copies;
 mod domain;
 mod ends;
@@ -80,6 +81,8 @@ pub trait Stencil: Derived + Sized {
     const SHARED_CALLS: usize = 0;
     /// See `SHARED_CALLS`.
     const SHARED_SPAN: usize = 0;
+    /// Whether the friction that the stages apply differs from site to site.
+    const HAS_SITE_FRICTIONS: bool;
     /// How many values per site depend on the parameters alone.
     const SITE_CONSTANTS: usize;
     /// The parameter arrays.

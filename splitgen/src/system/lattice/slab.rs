@@ -277,6 +277,7 @@ impl<S: Stencil + Engine<T>, T: Real> Engine<T> for Slab<'_, S, T> {
             to: states.to.reborrow(),
             synced: states.synced.as_mut().map(Phase::reborrow),
             spare: states.spare,
+            before_step: states.before_step.map(|before| before as _),
         };
         plan.pass_with(scheme, passage, span, halo);
         // An escape anywhere must look like one everywhere, so that all processes take the same way back.

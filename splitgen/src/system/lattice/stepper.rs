@@ -2,14 +2,16 @@
 
 use std::vec::Vec;
 
-use super::block::{self, Block, Counts};
+use super::block::Block;
+use super::block_map::padded;
 use super::geometry::Geometry;
 use super::in_place::{Pass, Tiling, useful_threads};
-use super::lists::{Lists, Motion, Move, Place, Writing, cut_up};
+use super::lists::{Counts, Lists, Motion, Move, Place, Writing, cut_up};
 use super::patch::Patches;
 use super::stages::{self, Stage};
 use crate::number::{Real, per_line, stagger};
 use crate::stepper::{Scheme, Span};
+use crate::system::phase::BeforeStep;
 use crate::system::{Passage, Phase};
 
 /// A block of this size stays in the last-level cache.
@@ -93,6 +95,10 @@ impl<T: Real> LatticeStepper<T> {
         mut passage: Passage<'_, T>,
         halo: Option<Halo<'_, T>>,
     ) {
+        if let Some(before_step) = passage.before_step.take() {
+            return self.play_apart(motion, &scheme.unmerged(), span, passage, halo, before_step);
+        }
+
         // Carries move only in place, and a span without steps moves nothing.
         let has_carries = !passage.to.carries[0].is_empty();
         if let Some(from) = passage
@@ -130,10 +136,9 @@ impl<T: Real> LatticeStepper<T> {
             },
             syncs: passage.synced.is_some(),
         };
-        let layers = 1 + passage.to.deviations[0].len() / passage.to.q.len();
+
         let mut own_spare = std::mem::take(&mut self.spare);
-        let mut lists = Lists::new(self.geometry.variables, layers);
-        lists.hold(Place::Own, passage.to, len);
+        let mut lists = Lists::of(&self.geometry, passage.to);
         if let Some(synced) = passage.synced {
             lists.hold(Place::Other, synced, len);
         }
@@ -171,6 +176,68 @@ impl<T: Real> LatticeStepper<T> {
         self.spare = own_spare;
     }
 
+    /// Plays each step of `span` by itself, as `Passage::before_step` says.
+    fn play_apart(
+        &mut self,
+        motion: &Motion<'_, T>,
+        scheme: &Scheme,
+        span: Span<T>,
+        passage: Passage<'_, T>,
+        mut halo: Option<Halo<'_, T>>,
+        before_step: BeforeStep<'_, T>,
+    ) {
+        let Passage {
+            mut to, mut spare, ..
+        } = passage;
+        let len = self.geometry.len();
+        let counts = Counts {
+            moving: (to.q.len() + to.deviations[0].len()) / len,
+            carries: to.carries[0].len() / len,
+        };
+        let threads = useful_threads(&self.geometry, self.may_use_threads);
+        let steps = (span.from..span.to).map(|step| span.grid.whole_step(step));
+        if halo.is_some()
+            || span.to - span.from < 2
+            || !self.suits_block(counts, threads, FEWEST_STAGES)
+        {
+            for step in steps {
+                before_step(to.p, to.deviations[1]);
+                let halo = halo.as_mut().map(|halo| Halo {
+                    depth: halo.depth,
+                    exchange: &mut *halo.exchange,
+                });
+                let passage = Passage {
+                    spare: spare.as_deref_mut(),
+                    ..Passage::within(to.reborrow())
+                };
+                self.play(motion, scheme, step, passage, halo);
+            }
+            return;
+        }
+        // Between the steps only the momenta leave the block.
+        let geometry = &self.geometry;
+        let block = Block::ready(
+            &mut self.block,
+            geometry,
+            counts,
+            motion.parameters,
+            &mut self.is_stale,
+        );
+        let mut loaded = block.load(
+            geometry,
+            motion,
+            &Lists::of(geometry, to.reborrow()).view(),
+            Place::Own,
+        );
+        for step in steps {
+            before_step(to.p, to.deviations[1]);
+            loaded.load_momenta([to.p, to.deviations[1]]);
+            loaded.play(scheme, step, &mut self.moves);
+            loaded.store_momenta([to.p, to.deviations[1]]);
+        }
+        loaded.store(&mut Lists::of(geometry, to), Place::Own);
+    }
+
     fn suits_block(&self, counts: Counts, threads: usize, stages: u64) -> bool {
         let geometry = &self.geometry;
         // These need the room that a block has after its last site.
@@ -183,7 +250,7 @@ impl<T: Real> LatticeStepper<T> {
         if geometry.is_chain {
             return geometry.len() <= LONGEST_CHAIN;
         }
-        let places = block::padded::<T>(geometry).sites() * geometry.copies;
+        let places = padded::<T>(geometry).sites() * geometry.copies;
         // Carries and deviations make the patches of a lattice in place dearer, so a block pays for longer.
         let is_plain = counts.carries == 0 && counts.moving == geometry.variables;
         let largest = if is_plain {
@@ -203,48 +270,21 @@ impl<T: Real> LatticeStepper<T> {
     ) {
         let geometry = &self.geometry;
         let counts = Counts::of(users);
-        self.block.take_if(|block| block.counts != counts);
-        self.is_stale |= self.block.is_none();
-        let block = self
-            .block
-            .get_or_insert_with(|| Block::new(geometry, counts));
-        if std::mem::take(&mut self.is_stale) {
-            block.load_parameters(geometry, motion.parameters);
-        }
-        let depth = block.depth();
+        let block = Block::ready(
+            &mut self.block,
+            geometry,
+            counts,
+            motion.parameters,
+            &mut self.is_stale,
+        );
         let mut loaded = block.load(geometry, motion, &users.view(), order.from);
-        let mut place = Place::Own;
-        let mut next = |stage| {
-            place = place.opposite();
-            Move {
-                stage,
-                q: [place.opposite(), place],
-                p: [Place::Own; 2],
-            }
-        };
-        let moves = &mut self.moves;
-        stages::for_each(order.scheme, order.span, |stage| {
-            moves.push(next(stage));
-            if moves.len() == depth {
-                loaded.play(moves);
-                moves.clear();
-            }
-        });
-        loaded.play(moves);
-        moves.clear();
+        loaded.play(order.scheme, order.span, &mut self.moves);
         if order.stages() > 0 {
-            loaded.store(place, users, Place::Own);
-        }
-        if let Some(stage) = order.last_stage() {
-            loaded.play(&[Move {
-                stage,
-                q: [place, place.opposite()],
-                p: [Place::Own; 2],
-            }]);
-            place = place.opposite();
+            loaded.store(users, Place::Own);
         }
         if order.syncs {
-            loaded.store(place, users, Place::Other);
+            loaded.play(order.scheme, order.span.syncing(), &mut self.moves);
+            loaded.store(users, Place::Other);
         }
     }
 

@@ -8,11 +8,11 @@ use super::flows::Arithmetic;
 use super::system::undefined;
 use super::workspace::{Workspace, vector_lanes};
 use crate::number::{LaneSet, Real, compiled_once, per_line};
-use crate::stepper::{Scheme, Span};
-use crate::system::Phase;
+use crate::stepper::Span;
 use crate::system::batch::{
     Advance, Course, Layout, PartialSteps, Shape, Stepper, broadcast, halves, lane_of, scatter,
 };
+use crate::system::phase::{BeforeStep, Phase};
 
 /// Takes whole steps faster than the row kernel would, with its bits. It also gets the rows of the
 /// parameters, and the lanes in which those have changed.
@@ -153,23 +153,28 @@ impl<T: Real> Stepper<T> for RowStepper<'_, T> {
         }
     }
 
-    fn step(&mut self, frame: &mut [T], taken: &[f64], running: LaneSet) {
-        let phase = self.layout().phase(frame);
+    fn advance_apart(
+        &mut self,
+        frame: &mut [T],
+        taken: &[f64],
+        running: LaneSet,
+        steps: u64,
+        before_step: BeforeStep<'_, T>,
+    ) {
+        let mut phase = self.layout().phase(frame);
         let Course { scheme, grid, .. } = self.parts.course;
-        // No lane has a deferred flow to join.
-        let scheme = Scheme {
-            joining: scheme.opening,
-            ..*scheme
-        };
         self.use_lanes(running);
         self.whole.taken.copy_from_slice(taken);
-        self.whole.play(
-            &*self.parts.kernel,
-            Arithmetic::Throughput,
-            &scheme,
-            phase,
-            Span::whole(grid.origin, grid.h, 1),
-        );
+        for step in 0..steps {
+            before_step(phase.p, phase.deviations[1]);
+            self.whole.play(
+                &*self.parts.kernel,
+                Arithmetic::Throughput,
+                &scheme.unmerged(),
+                phase.reborrow(),
+                grid.whole_step(step),
+            );
+        }
     }
 
     fn partial_steps(&mut self, steps: &mut PartialSteps<T>) {

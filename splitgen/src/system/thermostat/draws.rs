@@ -50,10 +50,12 @@ impl Counters {
         }
     }
 
+    #[inline]
     pub fn width(&self) -> usize {
         self.groups.len()
     }
 
+    #[inline]
     pub fn set(
         &mut self,
         Addresses {
@@ -77,6 +79,10 @@ impl Counters {
         self.edition += 1;
         self.groups.clear();
         self.groups.extend(groups);
+        self.spell();
+    }
+
+    fn spell(&mut self) {
         let width = self.width();
         for (word, list) in self.words.iter_mut().enumerate() {
             list.clear();
@@ -118,6 +124,7 @@ pub(super) struct Draws {
 
 impl Draws {
     /// The number of each entry. The first belongs to the first lane.
+    #[inline]
     pub fn at(&mut self, counters: &Counters, coordinates: &Coordinates) -> &[f32] {
         if self.edition != counters.edition {
             self.edition = counters.edition;

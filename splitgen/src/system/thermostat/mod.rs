@@ -37,6 +37,36 @@ pub struct Noise {
     pub spent: u64,
 }
 
+impl Noise {
+    /// Plays a `part` on the momenta of an orbit and of its deviations, after so many `steps`.
+    #[inline]
+    pub(crate) fn apply<T: Real>(
+        self,
+        thermostat: &mut Thermostat<T>,
+        part: Part,
+        steps: u64,
+        [p, deviations]: [&mut [T]; 2],
+        heat: &mut [Vec<T>; 2],
+    ) {
+        let addresses = Addresses {
+            seed: self.seed.unwrap_or_default(),
+            orbits: &[0],
+            steps: &[self.spent + steps],
+        };
+        let heat = heat.each_mut().map(Vec::as_mut_slice);
+        thermostat.apply(
+            part,
+            None,
+            addresses,
+            Bathed {
+                p,
+                heat,
+                deviations,
+            },
+        );
+    }
+}
+
 /// A part of the flow between two steps.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Part {
@@ -48,6 +78,18 @@ pub(crate) enum Part {
     Closing,
     /// The second half, after that.
     Resuming,
+}
+
+impl Part {
+    /// The one that comes before the step with this index.
+    #[inline]
+    pub fn before(step: u64) -> Self {
+        if step == 0 {
+            Self::Opening
+        } else {
+            Self::Joining
+        }
+    }
 }
 
 /// What the baths change.

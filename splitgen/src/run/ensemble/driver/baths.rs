@@ -6,9 +6,9 @@ use std::vec::Vec;
 
 use super::Start;
 use crate::number::{LaneSet, Real};
-use crate::system::Bath;
 use crate::system::batch::{Advance, Layout, Stepper, halves};
 use crate::system::thermostat::{Addresses, Bathed, Part, Thermostat};
+use crate::system::{Bath, Phase};
 
 pub(super) struct Baths<T> {
     layout: Layout,
@@ -21,8 +21,6 @@ pub(super) struct Baths<T> {
     rows: Vec<usize>,
     thermostat: Thermostat<T>,
     is_stale: bool,
-    /// `steps`, as the stepper takes them.
-    taken: Vec<f64>,
 }
 
 impl<T: Real> Baths<T> {
@@ -37,7 +35,6 @@ impl<T: Real> Baths<T> {
             rows: Vec::new(),
             thermostat: Thermostat::new(h, width),
             is_stale: false,
-            taken: vec![0.0; width],
         }
     }
 
@@ -100,12 +97,16 @@ impl<T: Real> Baths<T> {
         );
     }
 
-    fn apply(&mut self, part: Part, lanes: Option<LaneSet>, frame: &mut [T]) {
-        let (frame, heat) = frame.split_at_mut(self.layout.size());
-        let phase = self.layout.phase(frame);
-        let [_, deviations] = phase.deviations;
+    /// `heat` has the carries too.
+    fn apply(
+        &mut self,
+        part: Part,
+        lanes: Option<LaneSet>,
+        [p, deviations]: [&mut [T]; 2],
+        heat: &mut [T],
+    ) {
         let bathed = Bathed {
-            p: phase.p,
+            p,
             heat: halves(&mut heat[..2 * self.layout.list()]),
             deviations,
         };
@@ -117,6 +118,16 @@ impl<T: Real> Baths<T> {
         self.thermostat.apply(part, lanes, addresses, bathed);
     }
 
+    fn apply_to_frame(&mut self, part: Part, lanes: Option<LaneSet>, frame: &mut [T]) {
+        let (frame, heat) = frame.split_at_mut(self.layout.size());
+        let Phase {
+            p,
+            deviations: [_, deviations],
+            ..
+        } = self.layout.phase(frame);
+        self.apply(part, lanes, [p, deviations], heat);
+    }
+
     /// Takes one lane of a synchronised frame, after so many `steps`, to where the flows of its next step begin.
     pub fn resume(&mut self, lane: usize, steps: u64, frame: &mut [T]) {
         self.steps.fill(steps);
@@ -125,7 +136,7 @@ impl<T: Real> Baths<T> {
         } else {
             Part::Resuming
         };
-        self.apply(part, Some(LaneSet::from_iter([lane])), frame);
+        self.apply_to_frame(part, Some(LaneSet::from_iter([lane])), frame);
     }
 
     /// As `Stepper::advance`.
@@ -141,7 +152,9 @@ impl<T: Real> Baths<T> {
         for (lane, steps) in self.steps.iter_mut().enumerate() {
             *steps = advance.taken[if running.contains(lane) { lane } else { leader }] as u64;
         }
-        self.taken.copy_from_slice(advance.taken);
+        let mut taken = [0.0; LaneSet::CAPACITY];
+        let taken = &mut taken[..self.layout.width];
+        taken.copy_from_slice(advance.taken);
         let mut fresh: LaneSet = running.filter(|&lane| self.steps[lane] == 0).collect();
         self.copy(from, to);
         for frame in advance
@@ -149,21 +162,29 @@ impl<T: Real> Baths<T> {
             .chunks_mut(advance.frame_stride)
             .take(advance.legs)
         {
-            for _ in 0..advance.steps_per_leg {
-                match std::mem::take(&mut fresh) {
-                    fresh if fresh.is_empty() => self.apply(Part::Joining, None, to),
-                    fresh if fresh == running => self.apply(Part::Opening, None, to),
-                    fresh => {
-                        self.apply(Part::Opening, Some(fresh), to);
-                        self.apply(Part::Joining, Some(running.without(fresh)), to);
+            let (state, heat) = to.split_at_mut(self.layout.size());
+            stepper.advance_apart(
+                state,
+                taken,
+                running,
+                advance.steps_per_leg,
+                &mut |p, dp| {
+                    match std::mem::take(&mut fresh) {
+                        fresh if fresh.is_empty() => self.apply(Part::Joining, None, [p, dp], heat),
+                        fresh if fresh == running => self.apply(Part::Opening, None, [p, dp], heat),
+                        fresh => {
+                            self.apply(Part::Opening, Some(fresh), [p, dp], heat);
+                            self.apply(Part::Joining, Some(running.without(fresh)), [p, dp], heat);
+                        }
                     }
-                }
-                stepper.step(to, &self.taken, running);
-                self.steps.iter_mut().for_each(|steps| *steps += 1);
-                self.taken.iter_mut().for_each(|taken| *taken += 1.0);
-            }
+                    self.steps.iter_mut().for_each(|steps| *steps += 1);
+                },
+            );
+            taken
+                .iter_mut()
+                .for_each(|taken| *taken += advance.steps_per_leg as f64);
             self.copy(to, frame);
-            self.apply(Part::Closing, None, frame);
+            self.apply_to_frame(Part::Closing, None, frame);
         }
     }
 }
