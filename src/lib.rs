@@ -18,6 +18,7 @@ doctests! {
     files: "../docs/files.md",
     long_runs: "../docs/long-runs.md",
     methods: "../docs/methods.md",
+    open_systems: "../docs/open-systems.md",
     paper: "../docs/paper.md",
     performance: "../docs/performance.md",
     potentials: "../docs/potentials.md",

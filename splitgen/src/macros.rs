@@ -53,6 +53,8 @@ pub use splitgen_macros::splitgen;
 /// | `v = "…"` | the potential; for a lattice, the term that is summed over the sites |
 /// | `define(d = "x - y", e = "d^2")` | names for values, each usable in what follows it |
 /// | `mass = "m"`, `mass("m", "2")` | one mass for all, for each variable or for each coordinate; `"m[i]"` for an array; 1 by default |
+/// | `damping = "gamma"` | a friction, `p' = F - γp`, written as `mass` is; it needs a method of class rkn or general |
+/// | `bath(friction = "g[i]", temperature = "kt")` | the same friction with its noise, for every class; a run must be [`seeded`](crate::Integrator::seeded) |
 /// | `time = t` | a name for time, which counts towards the degree |
 /// | `sites(i)` to `sites(i, j, k, l)` | makes it a lattice; the last index runs fastest |
 /// | `boundary = periodic`, `boundary(fixed, free)` | a lattice's ends, for all axes or for each; also `antiperiodic`, and the mirrors `even` and `odd` |
