@@ -37,10 +37,10 @@ mod routines;
 pub use crate::description::{Description, End, Field, Shape, Variable};
 pub use crate::error::{Error, Part};
 pub use crate::function::Function;
-pub use crate::plan::double_double;
+
 pub use crate::program::{
-    AXES, Boundary, Degree, Environment, Input, Kernel, Literal, Named, NodeId, Offset, Operation,
-    Parameter, Program, Routine, SharedCalls, Stencil, Table, Value,
+    AXES, Boundary, Degree, Environment, Input, Kernel, Literal, Named, NodeId, Observable, Offset,
+    Operation, Parameter, Program, Routine, SharedCalls, Stencil, Table, Value,
 };
 
 /// Checks a system, differentiates it exactly, and plans its routines.
@@ -51,4 +51,17 @@ pub fn compile(description: &Description) -> Result<Program, Error> {
     model::Model::new(description)
         .and_then(routines::program)
         .map_err(|error| error.with_excerpt(description))
+}
+
+/// Plans the value of a description's `potential`, as it is written. Only the names and the definitions count beside it.
+///
+/// # Errors
+/// If the formula is wrong, or passes a limit. The error quotes `shown`, which must have the formula's places.
+pub fn compile_observable(description: &Description, shown: &str) -> Result<Observable, Error> {
+    routines::observable(description).map_err(|error| {
+        error.with_excerpt(&Description {
+            potential: shown.into(),
+            ..description.clone()
+        })
+    })
 }

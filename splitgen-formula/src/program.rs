@@ -61,6 +61,19 @@ pub struct Program {
     pub kernel: Kernel,
 }
 
+/// A formula that is only evaluated, such as an event.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Observable {
+    /// As [`Program::constants`].
+    pub constants: Routine,
+    /// As [`Program::addends`].
+    pub addends: Vec<usize>,
+    /// As [`Program::drive`].
+    pub drive: Routine,
+    /// Its value. On a lattice it is that of one site.
+    pub value: Routine,
+}
+
 /// What a system exchanges energy with.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Environment {

@@ -85,7 +85,8 @@ impl World {
     /// Shares out an ensemble of so many `orbits`, and gives every rank a row of numbers for each orbit, in order.
     ///
     /// `run` starts this rank's orbits, and `row` takes an orbit's number and its outcome. Rows may differ in length.
-    /// Each orbit keeps its number in the whole ensemble, and so its noise.
+    /// Each orbit keeps its number in the whole ensemble, and so its noise. That is also the number that `steps_for` gets.
+    /// Do not pass the range's start to `first_orbit`, which would count it twice.
     ///
     /// # Errors
     /// If any orbit's input is invalid, `run` gives more or fewer outcomes than orbits, or the rows hold more than 2³¹ numbers.

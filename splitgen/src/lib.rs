@@ -130,4 +130,18 @@ pub mod __private {
     };
     #[cfg(feature = "std")]
     pub use std::boxed::Box;
+
+    /// For back ends that get their formulas and methods while the program runs.
+    #[cfg(feature = "std")]
+    pub mod run_time {
+        pub use crate::io::Monitor;
+        pub use crate::number::{Float, Witness, add_compensated};
+        pub use crate::run::ensemble::run_time::{Findings, Function, Observers};
+        pub use crate::run::integrator::run_time::Loaded;
+        pub use crate::state::{Series, Short};
+        pub use crate::system::environment::Damping;
+        pub use crate::system::range::{check_impulses, is_in_doubt};
+        #[cfg(feature = "schrodinger")]
+        pub use crate::system::schrodinger::Wave;
+    }
 }

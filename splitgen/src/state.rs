@@ -39,14 +39,17 @@ pub trait State:
 #[derive(Clone, Copy)]
 pub struct Series<'a, T> {
     /// One for each state. There is at least one.
-    pub(crate) times: &'a [T],
+    pub times: &'a [T],
     /// The numbers from the first entry of the first `q` on, and the same for `p`.
-    pub(crate) lists: [&'a [T]; 2],
+    pub lists: [&'a [T]; 2],
     /// The coordinates of a state.
-    pub(crate) len: usize,
-    /// How far apart they lie, and how far apart the states do.
-    pub(crate) coordinate_stride: usize,
-    pub(crate) state_stride: usize,
+    pub len: usize,
+    /// How far apart they lie.
+    pub coordinate_stride: usize,
+    /// How far apart the states do.
+    pub state_stride: usize,
+    /// In an ensemble: the place among the starts of each state's orbit, or one for all.
+    pub orbits: &'a [u64],
 }
 
 #[cfg(feature = "std")]
@@ -59,7 +62,13 @@ impl<'a, T> Series<'a, T> {
             len: state.len() / 2,
             coordinate_stride: 1,
             state_stride: 0,
+            orbits: &[],
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn of_orbits(self, orbits: &'a [u64]) -> Self {
+        Self { orbits, ..self }
     }
 }
 
@@ -174,6 +183,48 @@ mod heap {
     into_state!([] Vec<T> => Vec<T>, |vec| vec);
     into_state!([] &Vec<T> => Vec<T>, |vec| vec.clone());
     into_state!([] &[T] => Vec<T>, |slice| slice.to_vec());
+}
+
+#[cfg(feature = "std")]
+pub use self::short::Short;
+
+/// A list whose length is known only at run time, and whose samples need no allocation if it is small.
+#[cfg(feature = "std")]
+mod short {
+    use smallvec::SmallVec;
+
+    use super::{Real, Scratch, Sealed, Series, State};
+
+    /// See the module.
+    pub type Short<T> = SmallVec<[T; 4]>;
+
+    impl<T: Real> Sealed for Short<T> {}
+
+    impl<T: Real> State for Short<T> {
+        type Real = T;
+
+        #[inline]
+        fn from_slice(numbers: &[T]) -> Self {
+            SmallVec::from_slice(numbers)
+        }
+
+        #[inline]
+        fn map<R>(
+            series: &Series<'_, T>,
+            _: &mut Scratch<T>,
+            mut function: impl FnMut(T, &Self, &Self) -> R,
+        ) -> impl Iterator<Item = R> {
+            let mut state = [(); 2].map(|()| Self::from_elem(T::ZERO, series.len));
+            series.times.iter().enumerate().map(move |(index, &time)| {
+                for (own, list) in state.iter_mut().zip(series.lists) {
+                    for (row, entry) in own.iter_mut().enumerate() {
+                        *entry = list[index * series.state_stride + row * series.coordinate_stride];
+                    }
+                }
+                function(time, &state[0], &state[1])
+            })
+        }
+    }
 }
 
 /// The state of an orbit at one time.

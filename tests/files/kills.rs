@@ -30,7 +30,7 @@ fn job(format: Format, path: &Path, in_place: bool, mark: u64) -> Result<(), Err
         run.advance(1)?;
         file.write(&run.sample())?;
         let steps = run.steps_taken();
-        if steps % ROWS_PER_CHECKPOINT == 0 {
+        if steps.is_multiple_of(ROWS_PER_CHECKPOINT) {
             run.save(&checkpoint)?;
         }
         match since {

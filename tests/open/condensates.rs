@@ -167,7 +167,7 @@ fn an_edge_keeps_order_8_unless_the_gas_within_it_is_nonlinear() {
     for (g, order) in [(0.0, 7.5), (2.0, 3.5)] {
         let gas = Schrodinger::new(&FLAT, [(-30.0..30.0, 512)])
             .unwrap()
-            .absorbing(29.0, 2.0)
+            .absorbing(29.0, 8.0)
             .unwrap()
             .nonlinear(g);
         let end = |steps: usize| {
@@ -177,7 +177,7 @@ fn an_edge_keeps_order_8_unless_the_gas_within_it_is_nonlinear() {
             NB22::steps(&gas, &mut re, &mut im, 2.0 / steps as f64, steps);
             re
         };
-        let errors = [8, 16].map(|steps| distance(&end(steps), &end(400)));
+        let errors = [2, 4].map(|steps| distance(&end(steps), &end(100)));
         println!("{errors:?}");
         assert!(observed_order(errors[0], errors[1]) > order, "{errors:?}");
     }

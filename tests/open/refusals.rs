@@ -158,3 +158,40 @@ fn noise_that_leaves_a_domain_is_named_so() {
         assert!(run.p()[0].is_finite() && run.heat()[0].is_finite());
     }
 }
+
+#[test]
+fn starting_afresh_between_steps_loses_no_time_in_the_baths() {
+    // Free particles at temperature 0, whose momenta decay exactly.
+    let cold = Wells {
+        e: 1e-30,
+        c: 0.0,
+        kt: 0.0,
+        ..WELLS
+    };
+    for (interval, call) in [(0.05, 0), (0.15, 1), (0.27, 2)] {
+        let mut run = Integrator::new(QB21, cold, [0.0; 2], [1e-9; 2], 0.1)
+            .unwrap()
+            .seeded(1);
+        for _ in 0..10 {
+            run.advance_to(run.time() + interval).unwrap();
+            match call {
+                0 => run.set_system(cold).unwrap(),
+                1 => run.set_step(0.1).unwrap(),
+                _ => run = run.compensated(),
+            }
+        }
+        let decays = cold.g.map(|g| (-g * run.time()).exp());
+        assert_close(&run.p().map(|p| p / 1e-9), &decays, 1e-12);
+    }
+}
+
+#[test]
+fn a_new_state_after_a_blow_up_has_a_new_account_of_heat() {
+    let mut run = wells(WELLS, 5.0).unwrap().seeded(1);
+    assert!(run.advance(1000).is_err());
+    run.set_step(0.4).unwrap();
+    run.set_state([0.1; 2], [0.2; 2]).unwrap();
+    assert_eq!(run.heat(), [0.0; 2]);
+    let error = run.track_energy(run.time() + 20.0, 1).unwrap().max();
+    assert!(error > 0.0 && error < 1e-2, "{error}");
+}

@@ -120,7 +120,11 @@ fn formula(text: &str, time: Option<&str>) -> impl Fn(f64) -> RowSystem<f64> + u
             kernel.0.fingerprints,
             vec![k.into()],
             program.constants(),
-            &program.inverse_masses(),
+            program
+                .inverse_masses()
+                .into_iter()
+                .map(|inverse| [0.0, 0.0, inverse])
+                .collect(),
         )
     }
 }
@@ -225,9 +229,12 @@ where
         let ensemble = observed(LatticeEnsemble::new(NB6, 0.25, 40).unwrap(), is_compensated)
             .indicator(Indicator::Gali(3))
             .unwrap();
-        let starts = starts().map(|(k, q, p)| (read(k), q.to_vec(), p.to_vec()));
+        let starts = Vec::from_iter(starts());
+        let starts = starts
+            .iter()
+            .map(|(k, q, p)| (Some(read(*k)), &q[..], &p[..]));
         outcomes = ensemble
-            .sweep_rows(&read(1.0), starts)
+            .run_rows(read(1.0), starts)
             .map(Result::unwrap)
             .collect();
         assert_eq!(format!("{outcomes:?}"), format!("{expected:?}"));

@@ -7,9 +7,7 @@ mod schedule;
 
 use std::collections::{BTreeMap, HashMap};
 
-use num_rational::BigRational;
-use num_traits::ToPrimitive;
-use splitgen_methods::Random;
+use splitgen_methods::{Random, double_double};
 
 pub use self::cost::{Goal, has_long_chains, multiplications, operations};
 use self::graph::Graph;
@@ -23,18 +21,6 @@ use crate::program::{Input, Operation, Value};
 pub const SMALL: usize = 64;
 /// The forms tried for each output.
 const CANDIDATES: usize = 48;
-
-/// The nearest `f64` and the nearest `f64` to what remains, or `None` if the first is not finite.
-pub fn double_double(value: &BigRational) -> Option<[f64; 2]> {
-    let hi = value.to_f64()?;
-    let rounded = BigRational::from_float(hi)?;
-    // Left unreduced: the greatest common divisor would cost more than all the rest.
-    let rest = BigRational::new_raw(
-        value.numer() * rounded.denom() - rounded.numer() * value.denom(),
-        value.denom() * rounded.denom(),
-    );
-    Some([hi, rest.to_f64()?])
-}
 
 pub struct Planner<'a> {
     algebra: &'a Algebra,

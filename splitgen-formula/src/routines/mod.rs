@@ -3,8 +3,10 @@
 mod domain;
 mod lattice;
 mod named;
+mod observable;
 mod sharing;
 
+pub use self::observable::observable;
 use crate::error::Error;
 use crate::function::Function;
 use crate::model::Model;

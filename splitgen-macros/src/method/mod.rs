@@ -6,7 +6,7 @@ mod checks;
 mod collocation;
 mod emit;
 mod load;
-mod schedule;
+
 mod splitting;
 
 use proc_macro2::TokenStream;

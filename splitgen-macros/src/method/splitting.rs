@@ -2,11 +2,11 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use splitgen_methods::{Class, Flow, Method};
+use splitgen_methods::{Class, Flow, Method, Schedule, Weight};
 
 use super::checks::{class_check, digits_check, domain};
 use super::emit::Generated;
-use super::schedule::{Schedule, Weight};
+
 use crate::tokens::float_pair;
 
 pub fn generate(method: &Method, checks_class: bool) -> Result<Generated, String> {
@@ -46,13 +46,11 @@ pub fn generate(method: &Method, checks_class: bool) -> Result<Generated, String
     })
 }
 
-impl ToTokens for Weight {
-    fn to_tokens(&self, tokens: &mut TokenStream) {
-        let slot = Literal::usize_unsuffixed(self.slot);
-        let value = float_pair(self.value);
-        let elapsed = float_pair(self.elapsed);
-        tokens.extend(quote!(__private::Weight::new(#slot, [#value], [#elapsed])));
-    }
+fn weight_tokens(weight: Weight) -> TokenStream {
+    let slot = Literal::usize_unsuffixed(weight.slot);
+    let value = float_pair(weight.value);
+    let elapsed = float_pair(weight.elapsed);
+    quote!(__private::Weight::new(#slot, [#value], [#elapsed]))
 }
 
 fn single_flow(flow: Flow, weight: &impl ToTokens) -> TokenStream {
@@ -62,14 +60,9 @@ fn single_flow(flow: Flow, weight: &impl ToTokens) -> TokenStream {
     }
 }
 
-fn sequence(
-    Schedule {
-        unsynced_step,
-        joining,
-        deferred,
-    }: &Schedule,
-    stability_limit: f64,
-) -> TokenStream {
+fn sequence(schedule: &Schedule, stability_limit: f64) -> TokenStream {
+    let unsynced_step = &schedule.unsynced_step;
+    let joining = weight_tokens(schedule.joining);
     // The flows alternate, so these are the a₀, b₀, a₁, … of the literature.
     let constant = |index: usize| {
         format_ident!(
@@ -88,6 +81,7 @@ fn sequence(
         .skip(1)
         .map(|(index, weight)| {
             let constant = constant(index);
+            let weight = weight_tokens(*weight);
             quote!(const #constant: __private::Weight = #weight;)
         });
     let argument = |index: usize| {
@@ -110,16 +104,23 @@ fn sequence(
             index += 1;
         }
     }
-    let opening = unsynced_step[0];
+    let opening = weight_tokens(unsynced_step[0]);
     let drifts_first = unsynced_step[0].flow == Flow::Drift;
-    // The table begins with a kick, so a drift that joins two steps goes last.
-    let mut table: Vec<_> = (1..unsynced_step.len()).map(constant).collect();
-    table.insert(
-        if drifts_first { table.len() } else { 0 },
-        format_ident!("__JOINING"),
-    );
-    let stages = table.chunks_exact(2).map(|stage| quote!([#(#stage),*]));
-    let deferred = deferred.map_or(quote!(None), |weight| quote!(Some(#weight)));
+    let entry = |place| {
+        if place == 0 {
+            format_ident!("__JOINING")
+        } else {
+            constant(place)
+        }
+    };
+    let stages = schedule.stages().into_iter().map(|stage| {
+        let stage = stage.map(entry);
+        quote!([#(#stage),*])
+    });
+    let deferred = schedule
+        .deferred
+        .map(weight_tokens)
+        .map_or(quote!(None), |weight| quote!(Some(#weight)));
     quote! {
         #(#constants)*
         const __JOINING: __private::Weight = #joining;

@@ -10,4 +10,6 @@ mod progress;
 pub use self::output::TrajectoryWriter;
 #[cfg(feature = "serde")]
 pub(crate) use self::output::{Sink, sync_trajectories};
+#[cfg(feature = "std")]
+pub use self::progress::Monitor;
 pub(crate) use self::progress::Progress;

@@ -1,5 +1,8 @@
 //! A progress bar on standard error, or nothing without the `progress` feature.
 
+#[cfg(feature = "std")]
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
 #[cfg(feature = "progress")]
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -41,5 +44,33 @@ impl Progress {
                 bar.finish_and_clear();
             }
         }
+    }
+}
+
+/// Lets another thread follow a run, and stop it.
+#[cfg(feature = "std")]
+#[derive(Default)]
+pub struct Monitor {
+    /// The steps that all its orbits have taken.
+    pub steps: AtomicU64,
+    /// Once this is set, one orbit returns an error and an ensemble ends.
+    pub is_cancelled: AtomicBool,
+}
+
+#[cfg(feature = "std")]
+impl Monitor {
+    /// The forces on one coordinate, a few tens of milliseconds' worth, after which a run must look at it.
+    pub(crate) const FORCES: usize = 1 << 24;
+
+    /// Counts some `steps`. Returns whether the run is to stop.
+    #[inline]
+    pub(crate) fn note(&self, steps: u64) -> bool {
+        self.steps.fetch_add(steps, Relaxed);
+        self.must_stop()
+    }
+
+    #[inline]
+    pub(crate) fn must_stop(&self) -> bool {
+        self.is_cancelled.load(Relaxed)
     }
 }

@@ -27,6 +27,8 @@ pub(crate) use self::dispatch::{Job, across_orbits, on_narrow, unrolled, with_fm
 #[cfg(feature = "std")]
 pub(crate) use self::dispatch::{compiled_once, on_wide, with_widest};
 pub use self::double_double::DoubleDouble;
+#[cfg(feature = "std")]
+pub use self::float::Float;
 pub use self::instruction_set::InstructionSet;
 pub use self::lane_set::LaneSet;
 pub use self::lanes::Number;
@@ -36,7 +38,7 @@ pub(crate) use self::ranged::underflows;
 pub use self::real::{Real, Sealed};
 #[cfg(feature = "std")]
 pub(crate) use self::several::{MOST_LANES, SEVERAL, Several};
-pub(crate) use self::witness::Witness;
+pub use self::witness::Witness;
 
 #[inline(always)]
 pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
@@ -99,7 +101,7 @@ pub(crate) fn is_finite_state<T: Real>(q: &[T], p: &[T]) -> bool {
 
 /// Adds `increment` to `sum`, and keeps what was rounded away in `carry` (Kahan, Comm. ACM 8, 1965).
 #[inline(always)]
-pub(crate) fn add_compensated<V: Number>(sum: &mut V, carry: &mut V, increment: V) {
+pub fn add_compensated<V: Number>(sum: &mut V, carry: &mut V, increment: V) {
     let addend = increment + *carry;
     let total = *sum + addend;
     *carry = addend - (total - *sum);

@@ -3,6 +3,8 @@
 //! The bits come from Threefry-4×32 with 20 rounds (Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy
 //! as 1, 2, 3", SC11). The transform of Box and Muller (1958) makes four normal numbers of them, in single precision.
 
+#![expect(clippy::needless_range_loop, reason = "a lane indexes several rows")]
+
 use core::f32::consts::PI;
 
 use super::functions::{cos, ln, sin, sqrt};

@@ -187,7 +187,7 @@ impl<T: Real> Ranged<T> {
 
     /// The nearest `T`, and whether the number is too small for it.
     #[inline]
-    pub(crate) fn rounded(self) -> (T, bool) {
+    pub fn rounded(self) -> (T, bool) {
         let value = if self.exponent == 0 {
             self
         } else {

@@ -5,14 +5,16 @@ use core::ops::{Add, Mul, Neg, Sub};
 use super::functions::Function;
 use super::{Number, Ranged, Real};
 
+/// See the module.
 #[derive(Clone, Copy)]
-pub(crate) struct Witness<T: Real> {
+pub struct Witness<T: Real> {
     value: Ranged<T>,
     /// Whether it, or anything that it was computed from, is too large or too small for a `T`.
     pub has_left_range: bool,
 }
 
 impl<T: Real> Witness<T> {
+    /// An exact number.
     pub fn of(value: T) -> Self {
         Self {
             value: Ranged::ZERO.nearest(value.into()),

@@ -118,6 +118,7 @@ impl<T: Real> Interpolant<T> {
                 times,
                 lists: [q.as_flattened(), p.as_flattened()],
                 len: q.len(),
+                orbits: &[],
                 coordinate_stride: BLOCK,
                 state_stride: 1,
             });

@@ -37,6 +37,7 @@ pub(crate) struct Timetable<T> {
     pub(super) places: Vec<(u64, T)>,
     /// The place of the last time.
     pub end: Place<T>,
+    origin: T,
 }
 
 impl<T: Real> Timetable<T> {
@@ -47,6 +48,7 @@ impl<T: Real> Timetable<T> {
             segments: Vec::new(),
             places: Vec::new(),
             end: start,
+            origin: grid.origin,
         };
         let checked = with_widest(
             #[inline(always)]
@@ -154,7 +156,8 @@ impl<T: Real> Timetable<T> {
                 cursor.segment -= 1;
             }
             let place = self.place(&self.segments[cursor.segment], cursor.index - 1);
-            let is_earlier = self.times[cursor.index - 1].abs() <= end.time.abs();
+            let is_earlier = (self.times[cursor.index - 1] - self.origin).abs()
+                <= (end.time - self.origin).abs();
             if is_earlier || (place.0, place.1.abs()) <= (end.steps, end.overhang.abs()) {
                 break;
             }

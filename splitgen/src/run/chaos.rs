@@ -71,10 +71,7 @@ impl<M: Method, S: Differentiable<T>, T: Real> Chaos<M, S, T> {
     /// and GALI start afresh after them.
     #[must_use]
     pub fn skip_transient(mut self, steps: usize) -> Self {
-        let taken = self.orbit.track.now.steps;
-        let observer = self.observer();
-        observer.recipe.transient = taken.saturating_add(steps as u64);
-        observer.settle(0);
+        self.orbit.skip_transient(steps);
         self
     }
 

@@ -20,7 +20,7 @@ pub trait Stepper<T>: Send {
     /// Takes whole steps.
     fn advance(&mut self, advance: Advance<'_, T>);
     /// Takes so many `steps` in place, each from a synchronised frame to a synchronised one. Baths act before each.
-    fn advance_apart(
+    fn advance_unmerged(
         &mut self,
         frame: &mut [T],
         taken: &[f64],
@@ -200,6 +200,7 @@ impl<'a, T: Real> Trace<'a, T> {
             len: self.len,
             coordinate_stride: self.width,
             state_stride: every * self.frame_stride,
+            orbits: &[],
         }
     }
 }

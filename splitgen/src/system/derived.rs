@@ -95,15 +95,17 @@ pub(crate) fn check_constants<T: Real>(constants: &[T]) -> Result<(), Error> {
         .try_for_each(|&constant| Error::check_finite(COEFFICIENT, constant))
 }
 
-/// Checks the direction of `h`, and its products with the constants in `RATES` and with `inverse_masses`.
+/// Checks the direction of `h`, and its products with the constants at the places `rates` and with `inverse_masses`.
 #[inline]
-pub(crate) fn check_rates<S: Derived, T: Real>(
-    constants: &S::Constants<T>,
+pub(crate) fn check_rates<T: Real>(
+    environment: Environment,
+    rates: &[usize],
+    constants: &[T],
     inverse_masses: &[T],
     h: T,
 ) -> Result<(), Error> {
     Error::require(
-        !S::ENVIRONMENT.has_baths() || h > T::ZERO,
+        !environment.has_baths() || h > T::ZERO,
         "the noise of a bath cannot run backwards; give a positive step size",
     )?;
     let fits = |&rate: &T| {
@@ -111,7 +113,7 @@ pub(crate) fn check_rates<S: Derived, T: Real>(
             rate != T::ZERO && h != T::ZERO && underflows::<T>(rate.to_f64() * h.to_f64());
         (rate * h).is_finite() && !is_lost
     };
-    let rates = S::RATES.iter().map(|&slot| &constants.as_ref()[slot]);
+    let rates = rates.iter().map(|&slot| &constants[slot]);
     Error::require(
         rates.chain(inverse_masses).all(fits),
         "the step size times a coefficient of the potential, or over a mass, is beyond the range \

@@ -27,9 +27,8 @@ impl Environment {
     }
 }
 
-/// The surroundings of one coordinate.
+/// The surroundings of one coordinate. In a closed system its friction is zero.
 #[derive(Clone, Copy, PartialEq)]
-
 pub struct Bath<T> {
     /// Its place in `p`.
     pub(crate) index: usize,
@@ -74,9 +73,29 @@ impl<T: Real> Bath<T> {
     }
 }
 
+/// The `[friction, temperature, 1 / m]` of each coordinate, or of each of some equal shares of the coordinates.
+#[cfg(feature = "std")]
+#[derive(Clone)]
+pub(crate) struct Properties<T>(pub std::sync::Arc<[[T; 3]]>);
+
+#[cfg(feature = "std")]
+impl<T: Real> Properties<T> {
+    /// Those of one among `len` coordinates.
+    pub fn bath(&self, index: usize, len: usize) -> Bath<T> {
+        let [friction, temperature, inverse_mass] = self.0[index / (len / self.0.len())];
+        Bath::new(index, friction, temperature, inverse_mass)
+    }
+
+    pub fn check(&self, len: usize) -> Result<(), Error> {
+        (0..len)
+            .step_by(len / self.0.len())
+            .try_for_each(|index| self.bath(index, len).check())
+    }
+}
+
 /// The exact flow of `q' = p / m`, `p' = -γ p`, as corrections to a free drift.
 #[derive(Clone, Copy)]
-pub(crate) struct Damping<V> {
+pub struct Damping<V> {
     /// The share of the free distance that is covered: `(1 - exp(-γτ)) / γτ`.
     pub share: V,
     /// `exp(-γτ) - 1`, which keeps the digits of a weak friction.
@@ -84,6 +103,7 @@ pub(crate) struct Damping<V> {
 }
 
 impl<V: Number> Damping<V> {
+    /// That of one drift.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(friction: V, duration: V) -> Self {
         let one = duration.constant(1.0, 0.0);

@@ -8,13 +8,13 @@ pub mod dense;
 pub mod derived;
 mod energies;
 pub mod energy_surface;
-mod environment;
+pub mod environment;
 pub mod force;
 #[cfg(feature = "std")]
 pub mod lattice;
 pub mod named;
 mod phase;
-mod range;
+pub mod range;
 mod registers;
 #[cfg(feature = "std")]
 pub mod rows;

@@ -3,12 +3,14 @@
 /// For a batch of orbits, each entry of a list becomes a row with a number for each lane.
 #[derive(Clone, Debug)]
 pub struct Phase<L> {
-    pub(crate) q: L,
-    pub(crate) p: L,
+    /// The positions.
+    pub q: L,
+    /// The momenta.
+    pub p: L,
     /// What rounding has so far kept out of `q` and `p`.
-    pub(crate) carries: [L; 2],
+    pub carries: [L; 2],
     /// The `q` parts of all deviation vectors, one after the other, and their `p` parts.
-    pub(crate) deviations: [L; 2],
+    pub deviations: [L; 2],
 }
 
 impl<L: Default> Phase<L> {

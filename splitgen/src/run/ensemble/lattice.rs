@@ -163,16 +163,20 @@ impl<M: Method, T: Real, const INDICATOR: bool> LatticeEnsemble<M, T, INDICATOR>
         starts: Starts<'a, T>,
     ) -> OutcomesOf<'a, Vec<T>> {
         let course = self.settings.course;
-        let are_many =
-            most_copies.is_none_or(|copies| copies > per_line::<T>() / 2 * threads::count());
+        let are_many = are_many::<T>(most_copies);
         let new_stepper = move |_: &Start<T>| -> Box<dyn Stepper<T> + 'a> {
             let (shape, parameters) = first.get().expect("steppers are made after a valid start");
-            Box::new(Copies::<S, T, INDICATOR>::new(
+            Box::new(Copies::of::<S, INDICATOR>(
                 course, *shape, parameters, are_many,
             ))
         };
         self.drive(S::IS_DRIVEN, S::ENVIRONMENT, starts, Box::new(new_stepper))
     }
+}
+
+/// Whether there are enough copies to fill the lanes of all threads.
+pub(super) fn are_many<T>(most_copies: Option<usize>) -> bool {
+    most_copies.is_none_or(|copies| copies > per_line::<T>() / 2 * threads::count())
 }
 
 /// All that is needed of a system, for states of `len` coordinates.

@@ -8,7 +8,7 @@ mod functions;
 mod lattice;
 mod named;
 mod outcome;
-mod rows;
+pub mod run_time;
 
 use std::boxed::Box;
 use std::cell::Cell;
@@ -27,7 +27,7 @@ use crate::observe::event::Direction;
 use crate::observe::indicator::Recipe;
 use crate::observe::timetable::Timetable;
 use crate::state::{Sample, State, Values};
-use crate::stepper::Grid;
+use crate::stepper::{Grid, Scheme};
 use crate::system::Environment;
 use crate::system::batch::Course;
 use crate::system::thermostat::{NO_EVENTS, NO_SEED};
@@ -109,10 +109,14 @@ impl<M: Method, T: Real, Q: State<Real = T>> EnsembleOf<M, Q> {
                 "an ensemble fills the lanes with orbits, and has no use for collocation; take CA17 up to degree 3, QB21 for degree 4, or NB22 for any other potential"
             );
         }
-        Error::check_step(h)?;
+        Self::on_grid(M::SCHEME, Grid { origin: T::ZERO, h }, steps)
+    }
+
+    fn on_grid(scheme: &'static Scheme, grid: Grid<T>, steps: usize) -> Result<Self, Error> {
+        Error::check_step(grid.h)?;
         let course = Course {
-            scheme: M::SCHEME,
-            grid: Grid { origin: T::ZERO, h },
+            scheme,
+            grid,
             is_compensated: false,
             vectors: 0,
         };
@@ -197,7 +201,7 @@ impl<M: Method, T: Real, Q: State<Real = T>, const INDICATOR: bool> EnsembleOf<M
     }
 
     /// Numbers the starts of each run from `number` on, and not from 0. The number selects an orbit's noise, so this is how
-    /// to run an ensemble in parts, or one of its orbits again.
+    /// to run an ensemble in parts, or one of its orbits again. `splitgen-mpi`'s `shard` adds each rank's offset by itself.
     #[must_use]
     pub fn first_orbit(mut self, number: usize) -> Self {
         self.roster.first = number;

@@ -1,6 +1,8 @@
 //! The driver of one orbit.
 
 mod hessian;
+#[cfg(feature = "std")]
+pub mod run_time;
 mod step_size;
 mod stiffness;
 mod survey;
@@ -56,7 +58,7 @@ pub struct Integrator<M, S: System<Q::Real>, Q: State> {
 }
 
 impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
-    /// Starts at time 0 with steps of size `h`. A negative `h` runs backwards.
+    /// Starts at time 0 with steps of size `h`. A negative `h` runs backwards, and is an error with baths.
     ///
     /// # Errors
     /// If `h` is zero or not finite, the state is not finite or has the wrong length, a mass is not
@@ -147,6 +149,8 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// # Ok::<(), splitgen::Error>(())
     /// ```
     ///
+    /// With baths the run takes the file's seed. To branch replicas from one file, call `seeded` afterwards.
+    ///
     /// # Errors
     /// If the file is unreadable or damaged, or was written with another method, scalar, size, kind of
     /// summation, kind of system, derived formula, masses or parameter values. The run is then unchanged.
@@ -179,11 +183,11 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// Replaces the step size.
     ///
     /// # Errors
-    /// If `h` is zero or not finite.
+    /// If `h` is zero or not finite, or negative with baths.
     pub fn set_step(&mut self, h: T) -> Result<(), Error> {
         Error::check_step(h)?;
         S::check_step(&self.orbit.stepper.plan, h)?;
-        self.orbit.track = self.orbit.track.restarted(self.time(), h);
+        self.orbit.restart(self.time(), h);
         Ok(())
     }
 
@@ -193,7 +197,7 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
     /// If `time` is not finite.
     pub fn set_time(&mut self, time: T) -> Result<(), Error> {
         Error::check_finite("the time", time)?;
-        self.orbit.track = self.orbit.track.restarted(time, self.h());
+        self.orbit.restart(time, self.h());
         Ok(())
     }
 }

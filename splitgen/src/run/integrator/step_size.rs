@@ -95,7 +95,12 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
         let progress = mem::take(&mut self.orbit.progress);
         let found = self.safe_step(target, duration.to_f64());
         self.orbit.progress = progress;
-        let share = M::SCHEME.collocation.map_or(1.0, |_| COLLOCATION_SHARE);
+        let share = self
+            .orbit
+            .stepper
+            .scheme
+            .collocation
+            .map_or(1.0, |_| COLLOCATION_SHARE);
         self.set_step(self.in_direction_of_travel(share * found?))?;
         Ok(self.h())
     }
@@ -185,7 +190,8 @@ impl<M: Method, S: System<T> + Energy<T>, Q: State<Real = T>, T: Real> Integrato
         target: f64,
         duration: f64,
     ) -> Result<Stiffness<S, Q>, Error> {
-        let usable = usable_fraction(self.q().as_ref().len()) * M::SCHEME.stability_limit;
+        let usable =
+            usable_fraction(self.q().as_ref().len()) * self.orbit.stepper.scheme.stability_limit;
         let mut slack = 1.0;
         loop {
             let steps = (duration / *size) as u64;

@@ -74,12 +74,16 @@ impl<M: Method, S: System<T>, Q: State<Real = T>, T: Real> Integrator<M, S, Q> {
         let mut before = self.orbit.track.synced.clone();
         let mut fine = before.clone();
         let halves = Span::whole(self.time(), self.h() * T::from_f64(0.5), 2);
-        self.orbit.stepper.play(M::SCHEME, &mut fine, halves);
+        self.orbit
+            .stepper
+            .play(self.orbit.stepper.scheme, &mut fine, halves);
         // The noise of a bath is no error.
         let noiseless = self.orbit.stepper.has_baths().then(|| {
             let mut coarse = before.clone();
             let whole = Span::whole(self.time(), self.h(), 1);
-            self.orbit.stepper.play(M::SCHEME, &mut coarse, whole);
+            self.orbit
+                .stepper
+                .play(self.orbit.stepper.scheme, &mut coarse, whole);
             coarse.q
         });
         self.advance(1).ok()?;

@@ -45,6 +45,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             stride.note(steps, is_finite);
             if is_finite {
                 self.progress.advance(steps);
+                self.report(steps)?;
                 continue;
             }
             self.swap_with_saved(self.track.now.steps - steps);
@@ -77,7 +78,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         let wanted = (last_step - self.track.now.steps).min(2 * ahead.last as u64 + 1) as usize;
         let steps = wanted.min((ROOM / self.frame_size().max(1)).saturating_sub(1));
         ahead.present = 0;
-        ahead.last = if steps > 0 && self.stepper.is_plain() {
+        ahead.last = if steps > 0 && self.stepper.is_plain() && self.report(steps as u64).is_ok() {
             self.trace(&mut ahead.frames, steps)
         } else {
             0

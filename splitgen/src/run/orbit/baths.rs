@@ -5,25 +5,26 @@ use std::vec::Vec;
 
 use super::point::Point;
 use super::stepper::OrbitStepper;
-use super::{Orbit, Track};
+use super::{Grid, Orbit, Track};
 use crate::error::Error;
 use crate::number::Real;
 use crate::state::State;
 use crate::stepper::Span;
+
 use crate::system::thermostat::{NO_SEED, Noise, Part, Thermostat};
 use crate::system::{Engine, Passage, Phase};
 
 /// What a fresh start keeps of the baths.
-pub(super) struct Legacy<T> {
+pub(super) struct BathHistory<T> {
     noise: Noise,
     heat: [Vec<T>; 2],
 }
 
 impl<T: Real, Q: State<Real = T>> Track<Q> {
-    pub(super) fn legacy(&self) -> Legacy<T> {
-        // Synchronising has used the noise of one more step.
+    pub(super) fn bath_history(&self) -> BathHistory<T> {
+        // After any step, synchronising has used the noise of the next one too.
         let spent = self.noise.spent + self.now.steps + self.now.steps.min(1);
-        Legacy {
+        BathHistory {
             noise: Noise {
                 spent,
                 ..self.noise
@@ -32,13 +33,18 @@ impl<T: Real, Q: State<Real = T>> Track<Q> {
         }
     }
 
-    pub(super) fn inherit(&mut self, Legacy { noise, mut heat }: Legacy<T>) {
+    pub(super) fn inherit(&mut self, BathHistory { noise, mut heat }: BathHistory<T>) {
         self.noise = noise;
         let len = self.synced.p.as_ref().len();
         if !heat[0].is_empty() && heat[0].len() != len {
             heat = [vec![T::ZERO; len], vec![T::ZERO; len]];
         }
         self.set_heat(heat);
+    }
+
+    pub(super) fn clear_heat(&mut self) {
+        let zeros = vec![T::ZERO; self.synced.heat[0].len()];
+        self.set_heat([zeros.clone(), zeros]);
     }
 
     pub(super) fn set_heat(&mut self, heat: [Vec<T>; 2]) {
@@ -106,6 +112,23 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             let now = self.track.now;
             self.try_sync(now.overhang);
             self.track.now = now;
+        }
+    }
+
+    /// A partial step leaves out the baths. They make up its time before the orbit starts afresh from its end.
+    pub(super) fn bathe_overhang(&mut self) {
+        let track = &mut self.track;
+        let overhang = track.now.overhang;
+        if self.stepper.has_baths() && overhang > T::ZERO {
+            let unused = track.bath_history().noise;
+            // An opening is half a step.
+            let grid = Grid {
+                h: overhang + overhang,
+                ..track.grid
+            };
+            self.stepper
+                .bathe(Part::Opening, &mut track.synced, unused, grid.span(0, 0));
+            track.noise.spent += 1;
         }
     }
 

@@ -71,6 +71,13 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         Ok(())
     }
 
+    pub fn skip_transient(&mut self, steps: usize) {
+        if let Some(observer) = &mut self.track.indicator {
+            observer.recipe.transient = self.track.now.steps.saturating_add(steps as u64);
+            observer.settle(0);
+        }
+    }
+
     /// Renormalises the vectors, if there are any and they are due. Returns the steps until they are again.
     #[inline(always)]
     pub(super) fn tend_deviations(&mut self) -> u64 {

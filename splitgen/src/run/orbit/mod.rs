@@ -27,6 +27,7 @@ use std::boxed::Box;
 #[cfg(feature = "std")]
 pub(super) use self::deviations::metric;
 use self::point::Point;
+pub(super) use self::stepper::Chosen;
 use self::stepper::OrbitStepper;
 use super::stride::Stride;
 use crate::error::Error;
@@ -92,7 +93,7 @@ impl<T: Real, Q: State<Real = T>> Track<Q> {
         #[cfg_attr(not(feature = "std"), expect(unused_mut))]
         let mut track = Self::new(point, grid, self.residual());
         #[cfg(feature = "std")]
-        track.inherit(self.legacy());
+        track.inherit(self.bath_history());
         track
     }
 
@@ -110,7 +111,11 @@ pub(super) struct Orbit<S: Engine<Q::Real>, Q: State> {
     pub stepper: OrbitStepper<S, Q::Real>,
     pub track: Track<Q>,
     pub progress: Progress,
+    #[cfg(feature = "std")]
+    monitor: Option<std::sync::Arc<crate::io::Monitor>>,
     stride: Stride,
+    /// Whether a step has blown up since the state was last given, which spoils the account of the heat.
+    has_escaped: bool,
 }
 
 fn checked_plan<S: Engine<Q::Real>, Q: State>(
@@ -138,6 +143,10 @@ fn check_state<S: Engine<T>, T: Real>(
 
 impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     pub fn new<M: Integrates<S, T>>(_: M, system: S, q: Q, p: Q, h: T) -> Result<Self, Error> {
+        Self::of_scheme((M::NAME, M::SCHEME, M::collocator()), system, [q, p], h)
+    }
+
+    pub fn of_scheme(method: Chosen<S, T>, system: S, [q, p]: [Q; 2], h: T) -> Result<Self, Error> {
         Error::check_step(h)?;
         let grid = Grid { origin: T::ZERO, h };
         let plan = checked_plan(&system, &q, &p, grid)?;
@@ -153,11 +162,40 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             track.set_heat([(); 2].map(|()| std::vec![T::ZERO; track.synced.p.as_ref().len()]));
         }
         Ok(Self {
-            stepper: OrbitStepper::new::<M>(system, plan),
+            stepper: OrbitStepper::new(method, system, plan),
             track,
             progress: Progress::default(),
-            stride: Stride::new(FORCES_PER_CHECK.div_ceil(M::SCHEME.forces()) as u64),
+            #[cfg(feature = "std")]
+            monitor: None,
+            stride: Stride::new(FORCES_PER_CHECK.div_ceil(method.1.forces()) as u64),
+            has_escaped: false,
         })
+    }
+
+    #[cfg(feature = "std")]
+    pub fn watch(&mut self, monitor: std::sync::Arc<crate::io::Monitor>) {
+        let forces = crate::io::Monitor::FORCES / self.track.synced.q.as_ref().len();
+        self.stride = Stride::new(
+            forces
+                .clamp(1, FORCES_PER_CHECK)
+                .div_ceil(self.stepper.scheme.forces()) as u64,
+        );
+        self.monitor = Some(monitor);
+    }
+
+    /// Tells the monitor, if there is one, of some `steps`.
+    #[inline(always)]
+    fn report(&self, steps: u64) -> Result<(), Error> {
+        let _ = steps;
+        #[cfg(feature = "std")]
+        Error::require(
+            !self
+                .monitor
+                .as_ref()
+                .is_some_and(|monitor| monitor.note(steps)),
+            "the run was interrupted",
+        )?;
+        Ok(())
     }
 
     pub fn unroll<M: Sequence>(&mut self) {
@@ -176,11 +214,13 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
         };
         let residual = self.track.residual();
         #[cfg(feature = "std")]
-        let legacy = self.track.legacy();
+        self.bathe_overhang();
+        #[cfg(feature = "std")]
+        let bath_history = self.track.bath_history();
         let Point { q, p, .. } = self.track.synced;
         self.track = Track::new(Point::new(q, p, true), grid, residual);
         #[cfg(feature = "std")]
-        self.track.inherit(legacy);
+        self.track.inherit(bath_history);
         self.stepper.accompanied = Some(S::run_compensated);
         self
     }
@@ -204,6 +244,10 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
                 self.stepper.thermostat = None;
             }
             *track = track.with_state(q, p, grid);
+            #[cfg(feature = "std")]
+            if core::mem::take(&mut self.has_escaped) {
+                track.clear_heat();
+            }
             return Ok(());
         }
         // A lattice keeps its plan and its lists, which cost more than a step to make.
@@ -226,9 +270,16 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
             ..*grid
         };
         let plan = checked_plan(&system, &synced.q, &synced.p, grid)?;
+        self.restart(grid.origin, grid.h);
         self.stepper = self.stepper.with_system(system, plan);
-        self.track = self.track.restarted(grid.origin, grid.h);
         Ok(())
+    }
+
+    /// Starts afresh from the present state.
+    pub fn restart(&mut self, origin: T, h: T) {
+        #[cfg(feature = "std")]
+        self.bathe_overhang();
+        self.track = self.track.restarted(origin, h);
     }
 
     pub fn sample(&self) -> Sample<Q> {
@@ -379,6 +430,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     /// Goes back to the present grid point, from which a step of this `length` did not stay finite.
     #[cold]
     fn escaped(&mut self, length: T) -> Error {
+        self.has_escaped = true;
         self.try_sync(T::ZERO);
         #[cfg(feature = "std")]
         if self.stepper.has_baths() && length == self.track.grid.h {
@@ -434,6 +486,8 @@ impl<S: Engine<Q::Real> + Clone, Q: State> Clone for Orbit<S, Q> {
         Self {
             stepper: self.stepper.with_system(system, plan),
             track: self.track.clone(),
+            #[cfg(feature = "std")]
+            monitor: None,
             progress: Progress::default(),
             ..*self
         }

@@ -3,7 +3,7 @@
 use super::cause::FailedStep;
 use super::point::Point;
 use crate::error::{Cause, Error};
-use crate::method::Integrates;
+
 use crate::number::Real;
 use crate::state::State;
 use crate::stepper::{Grid, Scheme, Span};
@@ -17,6 +17,9 @@ const FEWEST_UNROLLED: u64 = 32;
 /// These are pointers so that their code is compiled only for those who ask for it.
 type Unrolled<S, T> = fn(&S, &mut <S as Engine<T>>::Plan, &mut [T], &mut [T], Span<T>);
 type Accompanied<S, T> = fn(&S, &mut <S as Engine<T>>::Plan, &Scheme, Phase<&mut [T]>, Span<T>);
+
+/// A method's name and table, and its collocation if it has one.
+pub type Chosen<S, T> = (&'static str, &'static Scheme, Option<Collocator<S, T>>);
 
 /// A system and a method, ready to move points.
 pub(in crate::run) struct OrbitStepper<S: Engine<T>, T: Real> {
@@ -35,15 +38,15 @@ pub(in crate::run) struct OrbitStepper<S: Engine<T>, T: Real> {
 }
 
 impl<S: Engine<T>, T: Real> OrbitStepper<S, T> {
-    pub fn new<M: Integrates<S, T>>(system: S, plan: S::Plan) -> Self {
+    pub fn new((method, scheme, collocator): Chosen<S, T>, system: S, plan: S::Plan) -> Self {
         Self {
             system,
             plan,
-            method: M::NAME,
-            scheme: M::SCHEME,
+            method,
+            scheme,
             unrolled: None,
             accompanied: None,
-            collocator: M::collocator(),
+            collocator,
             failure: None,
             #[cfg(feature = "std")]
             thermostat: None,

@@ -1,16 +1,17 @@
 //! The copies of a lattice that one thread of an ensemble runs: one on each lane, or else one at a time.
 
 use std::marker::PhantomData;
+use std::sync::Arc;
 use std::vec;
 use std::vec::Vec;
 
 use super::Stencil;
 use super::domain::undefined;
-use super::energy::energies;
-use super::geometry::Geometry;
+use super::formula::{Derived, LatticeFormula};
+use super::geometry::{Geometry, Outline};
 use super::kernels::Kernels;
 use super::lists::Motion;
-use super::plan::{constants_of, kept_entries};
+
 use super::stages::Clocks;
 use super::stepper::LatticeStepper;
 use crate::number::{Aligned, LaneSet, Real};
@@ -19,7 +20,7 @@ use crate::system::batch::{
     Advance, Course, Layout, PartialSteps, Shape, Stepper, broadcast, gather, halves, scatter,
 };
 use crate::system::phase::BeforeStep;
-use crate::system::{Energies, Passage, Phase};
+use crate::system::{Passage, Phase};
 
 /// Up to so many numbers in `q`, a line of copies of a chain stays in the first-level cache.
 const LONGEST_CHAIN: usize = 160;
@@ -29,64 +30,99 @@ const LARGEST_GRID: usize = 1024;
 /// The default budget of memory holds too few larger copies to give each thread one, so each uses all threads.
 const LARGEST_ALONE: usize = 1 << 21;
 
-/// With `TANGENT` each copy has deviation vectors.
-pub(crate) struct Copies<S, T, const TANGENT: bool> {
+pub(crate) struct Copies<'a, T> {
+    formula: Arc<dyn LatticeFormula<T> + 'a>,
     course: Course<T>,
     layout: Layout,
     /// For whole steps, and for partial ones.
     whole: LatticeStepper<T>,
     partial: LatticeStepper<T>,
+    kernels: [Kernels<T>; 2],
+    /// For one copy by itself.
+    single: (Geometry, Kernels<T>),
     /// The parameters in rows, and the same for each lane by itself.
     rows: Aligned<T>,
     own: Vec<Vec<T>>,
     /// The parameters of the partial steps. There are none while all lanes have the same.
     partial_rows: Vec<T>,
     scratch: Vec<T>,
-    system: PhantomData<fn(S)>,
 }
 
-impl<S: Stencil, T: Real, const TANGENT: bool> Copies<S, T, TANGENT> {
+/// The kernels of one copy at a time, or of one on each lane: for whole steps, and for plain ones.
+type KernelsOf<T> = fn(bool, Course<T>) -> [Kernels<T>; 2];
+
+fn emitted<S: Stencil, T: Real, const COPIES: bool, const TANGENT: bool>(
+    course: Course<T>,
+) -> [Kernels<T>; 2] {
+    let whole = if course.is_compensated {
+        Kernels::of::<S, COPIES, true, TANGENT>()
+    } else {
+        Kernels::of::<S, COPIES, false, TANGENT>()
+    };
+    [whole, Kernels::of::<S, COPIES, false, false>()]
+}
+
+impl<'a, T: Real> Copies<'a, T> {
     /// `parameters` are those of any copy, and stay those of a lane until it is given its own. `are_many`
-    /// says whether there are enough copies to fill the lanes.
-    pub fn new(course: Course<T>, shape: super::Shape, parameters: &[T], are_many: bool) -> Self {
-        let len = shape.iter().product::<usize>() * S::VARIABLES;
-        let geometry = Geometry::of::<S, T>(
+    /// says whether there are enough copies to fill the lanes. With `TANGENT` each has deviation vectors.
+    pub fn of<S: Stencil + 'a, const TANGENT: bool>(
+        course: Course<T>,
+        shape: super::Shape,
+        parameters: &[T],
+        are_many: bool,
+    ) -> Self {
+        let kernels: KernelsOf<T> = |has_copies, course| {
+            if has_copies {
+                emitted::<S, T, true, TANGENT>(course)
+            } else {
+                emitted::<S, T, false, TANGENT>(course)
+            }
+        };
+        Self::new(
+            Arc::new(Derived::<S>(PhantomData)),
+            &Outline::of::<S>(),
+            kernels,
+            course,
             shape,
-            are_many
-                && len
-                    <= if S::AXES == 1 {
-                        LONGEST_CHAIN
-                    } else {
-                        LARGEST_GRID
-                    },
-        );
+            parameters,
+            are_many,
+        )
+    }
+
+    pub(super) fn new(
+        formula: Arc<dyn LatticeFormula<T> + 'a>,
+        outline: &Outline,
+        kernels: KernelsOf<T>,
+        course: Course<T>,
+        shape: super::Shape,
+        parameters: &[T],
+        are_many: bool,
+    ) -> Self {
+        let len = shape.iter().product::<usize>() * outline.variables;
+        let has_copies = are_many
+            && len
+                <= if outline.bounds.axes == 1 {
+                    LONGEST_CHAIN
+                } else {
+                    LARGEST_GRID
+                };
+        let geometry = Geometry::new::<T>(outline, shape, has_copies);
         let width = geometry.copies;
         Self {
             course,
             layout: Layout::new(len, width, &course),
+            kernels: kernels(has_copies, course),
+            formula,
+            single: (
+                Geometry::new::<T>(outline, shape, false),
+                kernels(false, course)[1],
+            ),
             whole: LatticeStepper::new(geometry.clone(), !are_many || len > LARGEST_ALONE),
             partial: LatticeStepper::new(geometry, !are_many || len > LARGEST_ALONE),
             rows: broadcast(parameters, width),
             own: vec![parameters.to_vec(); width],
             partial_rows: Vec::new(),
             scratch: vec![T::ZERO; if width > 1 { 2 * len } else { 0 }],
-            system: PhantomData,
-        }
-    }
-
-    fn kernels<const CARRY: bool, const DEVIATES: bool>(&self) -> Kernels<T> {
-        if self.width() > 1 {
-            Kernels::of::<S, true, CARRY, DEVIATES>()
-        } else {
-            Kernels::of::<S, false, CARRY, DEVIATES>()
-        }
-    }
-
-    fn whole_kernels(&self) -> Kernels<T> {
-        if self.course.is_compensated {
-            self.kernels::<true, TANGENT>()
-        } else {
-            self.kernels::<false, TANGENT>()
         }
     }
 
@@ -98,21 +134,12 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Copies<S, T, TANGENT> {
         }
     }
 
-    fn measure(shape: super::Shape, parameters: &[T], state: [&[T]; 2]) -> Energies<T> {
-        energies::<S, T>(
-            shape,
-            &constants_of::<S, T>(parameters),
-            kept_entries::<S, T>(shape, parameters),
-            state,
-        )
-    }
-
     fn width(&self) -> usize {
         self.own.len()
     }
 }
 
-impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGENT> {
+impl<T: Real> Stepper<T> for Copies<'_, T> {
     fn shape(&self) -> Shape {
         let parameters = 3 * self.rows.len();
         // Each of the two steppers has a block with a second `q`, or else just that `q`.
@@ -136,7 +163,7 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
 
     fn advance(&mut self, advance: Advance<'_, T>) {
         let Course { scheme, grid, .. } = self.course;
-        let kernels = self.whole_kernels();
+
         let [opening, joining] =
             [scheme.opening, scheme.joining].map(|weight| weight.duration(T::ONE));
         let frames = advance.frames.chunks_mut(advance.frame_stride);
@@ -148,7 +175,8 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
                     .map(|taken| if taken == 0.0 { opening } else { joining }),
             );
             let motion = Motion {
-                kernels,
+                kernels: self.kernels[0],
+                formula: Some(&*self.formula),
                 parameters: &self.rows,
                 clocks: &clocks,
             };
@@ -162,7 +190,7 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
         }
     }
 
-    fn advance_apart(
+    fn advance_unmerged(
         &mut self,
         frame: &mut [T],
         taken: &[f64],
@@ -172,7 +200,8 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
     ) {
         let Course { scheme, grid, .. } = self.course;
         let motion = Motion {
-            kernels: self.whole_kernels(),
+            kernels: self.kernels[0],
+            formula: Some(&*self.formula),
             parameters: &self.rows,
             clocks: &self.clocks(taken, 0),
         };
@@ -201,7 +230,8 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
             ..Clocks::alike(self.course.grid)
         };
         let motion = Motion {
-            kernels: self.kernels::<false, false>(),
+            kernels: self.kernels[1],
+            formula: Some(&*self.formula),
             parameters: if is_sweep {
                 &self.partial_rows
             } else {
@@ -230,7 +260,7 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
             } else {
                 &frame[..2 * self.layout.len]
             };
-            let parts = Self::measure(
+            let parts = self.formula.energies(
                 self.whole.geometry.shape,
                 &self.own[lane],
                 state.split_at(self.layout.len).into(),
@@ -247,9 +277,19 @@ impl<S: Stencil, T: Real, const TANGENT: bool> Stepper<T> for Copies<S, T, TANGE
     fn undefined(&self, lane: usize, state: &[T], time: T, length: T) -> Option<&'static str> {
         let state = state.split_at(self.layout.len).into();
         let span = Span::whole(time, length, 1);
-        undefined::<S, T>(
-            self.whole.geometry.shape,
-            &self.own[lane],
+        let (geometry, kernels) = self.formula.is_restricted().then(|| self.single.clone())?;
+        let parameters = &self.own[lane];
+        let shape = geometry.shape;
+        let motion = Motion {
+            kernels,
+            formula: Some(&*self.formula),
+            parameters,
+            clocks: &Clocks::alike(span.grid),
+        };
+        undefined(
+            geometry,
+            motion,
+            &|q, time| self.formula.undefined(shape, parameters, q, time),
             self.course.scheme,
             state,
             span,

@@ -1,67 +1,61 @@
 //! Why a step of a lattice did not stay finite.
 
-use std::marker::PhantomData;
 use std::vec::Vec;
 
-use super::energy::{Surroundings, with_terms};
 use super::geometry::Geometry;
-use super::kernels::Kernels;
 use super::lists::Motion;
-use super::plan::{constants_of, kept_entries};
 use super::stages::Clocks;
 use super::stepper::LatticeStepper;
-use super::{Shape, Site, Stencil};
 use crate::number::{Real, first_non_finite};
 use crate::stepper::{Flows, Scheme, Span, Weight};
 use crate::system::{Passage, Phase};
 
-/// `Engine::undefined`. The `parameters` have the arrays after them.
-#[inline]
-pub(super) fn undefined<S: Stencil, T: Real>(
-    shape: Shape,
-    parameters: &[T],
+/// Describes a function whose argument lies outside its domain, given `q` and the time.
+type AtASite<'a, T> = &'a dyn Fn(&[T], T) -> Option<&'static str>;
+
+/// `Engine::undefined`. The clocks of the `motion` do not count.
+pub(super) fn undefined<T: Real>(
+    geometry: Geometry,
+    motion: Motion<'_, T>,
+    at_a_site: AtASite<'_, T>,
     scheme: &Scheme,
     state: [&[T]; 2],
     span: Span<T>,
 ) -> Option<&'static str> {
-    if const { !S::IS_RESTRICTED } {
-        return None;
-    }
     let mut flows = Inspection {
-        stepper: LatticeStepper::new(Geometry::of::<S, T>(shape, false), false),
-        parameters,
+        stepper: LatticeStepper::new(geometry, false),
+        motion,
+        at_a_site,
         state: state.map(<[T]>::to_vec),
         span,
         start: span.grid.origin,
         fault: None,
-        system: PhantomData::<S>,
     };
     scheme.play(span, &mut flows);
     flows.fault
 }
 
 /// Plays one flow at a time, and looks at the sites where a kick has failed.
-struct Inspection<'a, S, T> {
+struct Inspection<'a, T> {
     stepper: LatticeStepper<T>,
-    parameters: &'a [T],
+    motion: Motion<'a, T>,
+    at_a_site: AtASite<'a, T>,
     state: [Vec<T>; 2],
     span: Span<T>,
     /// The time at which the present step began.
     start: T,
     fault: Option<&'static str>,
-    system: PhantomData<S>,
 }
 
-impl<S: Stencil, T: Real> Inspection<'_, S, T> {
+impl<T: Real> Inspection<'_, T> {
     fn play(&mut self, flow: &Scheme, weight: Weight) -> T {
         let h = self.span.grid.h;
         let time = weight.time(self.start, h);
         let [q, p] = &mut self.state;
         let span = Span::whole(time, weight.duration(h), 1);
         let motion = Motion {
-            kernels: Kernels::of::<S, false, false, false>(),
-            parameters: self.parameters,
             clocks: &Clocks::alike(span.grid),
+            ..self.motion
         };
         self.stepper.play(
             &motion,
@@ -72,30 +66,9 @@ impl<S: Stencil, T: Real> Inspection<'_, S, T> {
         );
         time
     }
-
-    fn fault_at(&self, q: &[T], time: T) -> Option<&'static str> {
-        let shape = self.stepper.geometry.shape;
-        let constants = constants_of::<S, T>(self.parameters);
-        let walls = S::walls(&constants);
-        let arrays = kept_entries::<S, T>(shape, self.parameters);
-        with_terms::<S>(shape).places().find_map(|position| {
-            let site = Site::<S>::new(shape, position);
-            S::undefined(
-                &constants,
-                time,
-                &Surroundings {
-                    like: T::ZERO,
-                    site,
-                    q,
-                    walls: walls.as_ref(),
-                    arrays,
-                },
-            )
-        })
-    }
 }
 
-impl<S: Stencil, T: Real> Flows for Inspection<'_, S, T> {
+impl<T: Real> Flows for Inspection<'_, T> {
     fn begin_step(&mut self, index: u64) {
         self.start = self.span.grid.time(index);
     }
@@ -108,7 +81,7 @@ impl<S: Stencil, T: Real> Flows for Inspection<'_, S, T> {
         let q = self.state[0].clone();
         let time = self.play(Scheme::KICK, b);
         if first_non_finite(&q).is_none() && first_non_finite(&self.state[1]).is_some() {
-            self.fault = self.fault.or_else(|| self.fault_at(&q, time));
+            self.fault = self.fault.or_else(|| (self.at_a_site)(&q, time));
         }
     }
 }

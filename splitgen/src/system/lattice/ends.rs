@@ -1,7 +1,7 @@
 //! What lies beyond the ends of a lattice.
 
 use super::{AXES, WALLS};
-use crate::number::Real;
+use crate::number::{Number, Real};
 
 /// What lies beyond an end of an axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,6 +122,17 @@ impl Rule {
         }
         self.sign *= image.sign;
         self
+    }
+
+    /// The value that follows from a `real` one, given the value of each wall.
+    #[inline(always)]
+    pub fn apply<V: Number>(self, real: V, wall: impl Fn(usize) -> V::Element) -> V {
+        let shift = real.splat(self.shift(wall));
+        match self.sign {
+            0 => shift,
+            1 => shift + real,
+            _ => shift - real,
+        }
     }
 
     /// What it adds to `sign` times the real value, given the value of each wall.

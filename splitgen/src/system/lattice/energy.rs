@@ -1,21 +1,17 @@
-//! The energy of a lattice, summed where the state lies, in an order that is the same on all vectors and processes.
+//! The energy of a derived lattice, from its state where that lies.
 
 use std::marker::PhantomData;
 
 use super::ends::Rule;
 use super::plan::checked_shape;
 use super::region::Region;
+use super::spot::Bounds;
 use super::stages::Line;
-use super::tiling::Cut;
-use super::{AXES, Offset, Shape, Site, Stencil, WALLS};
-use crate::number::{DoubleDouble, Job, Number, Real, add_compensated, on_wide, per_line};
+use super::summation::{Layers, Terms, sum_layer, total};
+use super::{Offset, Shape, Site, Stencil, WALLS};
+use crate::number::{DoubleDouble, Number, Real};
 use crate::system::derived::splat_constants;
 use crate::system::{Energies, or_panic};
-
-/// The terms that are added plainly, before their sum joins a compensated one.
-const PLAIN_TERMS: usize = 16;
-/// The fewest sites of a layer, and about the most layers of a lattice.
-const LAYER: usize = 4096;
 
 /// What the energy of a site reads. With more than one lane, it is that of so many sites along a row,
 /// whose neighbours must all lie within the row's ends.
@@ -46,14 +42,7 @@ impl<S: Stencil, V: Number, A: Fn(usize, usize) -> DoubleDouble> Surroundings<'_
         {
             return real;
         }
-        let shift = self
-            .like
-            .splat(rule.shift(|wall| self.walls[variable][wall]));
-        match rule.sign {
-            0 => shift,
-            1 => shift + real,
-            _ => shift - real,
-        }
+        rule.apply(real, |wall| self.walls[variable][wall])
     }
 
     /// The entry of a parameter array for a neighbour.
@@ -99,41 +88,6 @@ impl<S: Stencil, V: Number, A: Fn(usize, usize) -> DoubleDouble> Surroundings<'_
     }
 }
 
-/// The places that have terms. Bonds to a wall or across a mirror belong to those beyond the ends.
-#[inline]
-pub(super) fn with_terms<S: Stencil>(shape: Shape) -> Region {
-    let beyond = |axis: usize| {
-        if S::ENDS[axis][0].wraps() {
-            0
-        } else {
-            S::REACH[axis]
-        }
-    };
-    Region::whole(shape).widened(std::array::from_fn(beyond))
-}
-
-/// The layers of a lattice along its first axis. Sums go through each by itself, and processes share out whole
-/// layers, so no sum depends on the processes.
-#[derive(Clone, Copy)]
-pub(super) struct Layers {
-    pub axis: usize,
-    pub cut: Cut,
-}
-
-impl Layers {
-    #[inline]
-    pub fn of<S: Stencil>(shape: Shape) -> Self {
-        let axis = AXES - S::AXES;
-        let len = shape[axis];
-        let plane: usize = shape[axis + 1..].iter().product();
-        let thickness = LAYER.div_ceil(plane).max(len / LAYER);
-        Self {
-            axis,
-            cut: Cut::new(len, thickness, 0, thickness, false),
-        }
-    }
-}
-
 /// `Energy::energy` of a lattice.
 #[track_caller]
 pub fn energy<S: Stencil, T: Real>(system: &S, q: &[T], p: &[T]) -> T {
@@ -156,31 +110,10 @@ pub(super) fn energies<S: Stencil, T: Real>(
 ) -> Energies<T> {
     let sums =
         |layer| layer_sums::<S, T>(shape, Region::whole(shape), layer, constants, arrays, state);
-    total((0..Layers::of::<S>(shape).cut.units()).map(sums))
+    total((0..Layers::of(S::AXES, shape).cut.units()).map(sums))
 }
 
-/// From the sums of all layers.
-#[inline]
-pub(super) fn total<T: Real>(layers: impl Iterator<Item = [T; 3]>) -> Energies<T> {
-    let [potential, offset, twice_kinetic] = compensated_sums(layers);
-    Energies::new(T::from_f64(0.5) * twice_kinetic, [potential, offset])
-}
-
-#[inline]
-pub(super) fn compensated_sums<T: Real, const N: usize>(
-    terms: impl Iterator<Item = [T; N]>,
-) -> [T; N] {
-    let mut totals = [[T::ZERO; 2]; N];
-    for terms in terms {
-        for ([total, carry], term) in totals.iter_mut().zip(terms) {
-            add_compensated(total, carry, term);
-        }
-    }
-    totals.map(|[total, _]| total)
-}
-
-/// The two parts of one layer's potential, and twice its kinetic energy. `state` and `arrays` are those of a
-/// `part` of the lattice, which holds the layer and its neighbours.
+/// As `sum_layer`. `state` and `arrays` are those of the `part`.
 pub(super) fn layer_sums<S: Stencil, T: Real>(
     shape: Shape,
     part: Region,
@@ -189,141 +122,76 @@ pub(super) fn layer_sums<S: Stencil, T: Real>(
     arrays: impl Fn(usize, usize) -> DoubleDouble + Copy,
     state: [&[T]; 2],
 ) -> [T; 3] {
-    let layers = Layers::of::<S>(shape);
-    let all = with_terms::<S>(shape);
-    let [own, ends] = [layers.cut.sites(layer..layer + 1), all.along(layers.axis)];
-    let start = if layer == 0 { ends.start } else { own.start };
-    let end = if layer + 1 == layers.cut.units() {
-        ends.end
-    } else {
-        own.end
-    };
-    let places = all.with(layers.axis, start..end);
-
-    let reach = S::REACH[AXES - 1].cast_signed();
-    let columns = places.along(AXES - 1);
-    let first = columns.start.max(reach);
-    let interior = first..columns.end.min(shape[AXES - 1].cast_signed() - reach);
-    on_wide(Summation {
+    let walls = S::walls(constants);
+    let terms = Emitted {
         shape: part.shape,
-        places: places.shifted(part.start.map(|start| -start)),
-        first: first - part.start[AXES - 1],
-        lines: interior.len() / per_line::<T>(),
         constants,
+        walls: walls.as_ref(),
         arrays,
         state,
         system: PhantomData::<S>,
-    })
+    };
+    sum_layer(Bounds::of::<S>(), shape, part, layer, terms)
 }
 
-struct Summation<'a, S: Stencil, T: Real, A> {
+struct Emitted<'a, S: Stencil, T: Real, A> {
     shape: Shape,
-    places: Region,
-    /// In each row: the first site that is taken on lanes, and the cache lines of such sites.
-    first: isize,
-    lines: usize,
     constants: &'a S::Constants<T>,
+    walls: &'a [[T; WALLS]],
     arrays: A,
     state: [&'a [T]; 2],
     system: PhantomData<S>,
 }
 
-impl<S: Stencil, T: Real, A: Fn(usize, usize) -> DoubleDouble + Copy> Job<T>
-    for Summation<'_, S, T, A>
+impl<S: Stencil, T: Real, A: Copy> Emitted<'_, S, T, A> {
+    #[inline(always)]
+    fn at<V: Number<Element = T>>(&self, like: V, site: Site<S>) -> Surroundings<'_, S, V, A> {
+        Surroundings {
+            like,
+            site,
+            q: self.state[0],
+            walls: self.walls,
+            arrays: self.arrays,
+        }
+    }
+}
+
+impl<S: Stencil, T: Real, A: Fn(usize, usize) -> DoubleDouble + Copy> Terms<T>
+    for Emitted<'_, S, T, A>
 {
-    type Output = [T; 3];
+    #[inline(always)]
+    #[expect(
+        clippy::if_same_then_else,
+        reason = "the usual case is then compiled without the rules of the ends"
+    )]
+    fn on_lanes<V: Number<Element = T>>(
+        &self,
+        like: V,
+        first: Offset,
+        distances: impl Iterator<Item = usize>,
+    ) -> [V; 3] {
+        let k = splat_constants::<S, V>(self.constants, like);
+        let first = Site::<S>::new(self.shape, first);
+        let mut sums = [like.constant(0.0, 0.0); 3];
+        if first.is_interior() {
+            for distance in distances {
+                sums = self
+                    .at(like, first.further(distance))
+                    .add(&k, self.state[1], sums);
+            }
+        } else {
+            for distance in distances {
+                sums = self
+                    .at(like, first.further(distance))
+                    .add(&k, self.state[1], sums);
+            }
+        }
+        sums
+    }
 
     #[inline(always)]
-    fn run<V: Number<Element = T>>(self, like: V) -> [T; 3] {
-        let Self {
-            shape,
-            places,
-            first,
-            lines,
-            constants,
-            arrays,
-            state: [q, p],
-            ..
-        } = self;
-        let walls = S::walls(constants);
-        let wide = splat_constants::<S, V>(constants, like);
-        let line = per_line::<T>();
-        let walls = walls.as_ref();
-        // The totals and their carries, for each place in a line and for the sites that fill no line.
-        let mut totals: [[Line<T>; 2]; 3] = [[[T::ZERO; _]; 2]; 3];
-        let mut rest = [[T::ZERO; 2]; 3];
-        let columns = places.along(AXES - 1);
-        let on_lanes = if lines > 0 {
-            first..first + (lines * line).cast_signed()
-        } else {
-            columns.end..columns.end
-        };
-
-        for [i, j, k, _] in places.rows() {
-            let first = Site::<S>::new(shape, [i, j, k, first]);
-            for start in (0..lines).step_by(PLAIN_TERMS) {
-                for column in (0..line).step_by(V::LANES) {
-                    let mut sums = [like.constant(0.0, 0.0); 3];
-                    let sites = (start..lines.min(start + PLAIN_TERMS))
-                        .map(|at| first.further(at * line + column));
-                    #[expect(
-                        clippy::if_same_then_else,
-                        reason = "the usual case is then compiled without the rules of the ends"
-                    )]
-                    if first.is_interior() {
-                        for site in sites {
-                            sums = Surroundings {
-                                like,
-                                site,
-                                q,
-                                walls,
-                                arrays,
-                            }
-                            .add(&wide, p, sums);
-                        }
-                    } else {
-                        for site in sites {
-                            sums = Surroundings {
-                                like,
-                                site,
-                                q,
-                                walls,
-                                arrays,
-                            }
-                            .add(&wide, p, sums);
-                        }
-                    }
-                    for ([totals, carries], sum) in totals.iter_mut().zip(sums) {
-                        let mut total = like.load(&totals[column..]);
-                        let mut carry = like.load(&carries[column..]);
-                        add_compensated(&mut total, &mut carry, sum);
-                        total.store(&mut totals[column..]);
-                        carry.store(&mut carries[column..]);
-                    }
-                }
-            }
-            let mut sums = [T::ZERO; 3];
-            for l in (columns.start..on_lanes.start).chain(on_lanes.end..columns.end) {
-                let site = Site::<S>::new(shape, [i, j, k, l]);
-                sums = Surroundings {
-                    like: T::ZERO,
-                    site,
-                    q,
-                    walls,
-                    arrays,
-                }
-                .add(constants, p, sums);
-            }
-            for ([total, carry], sum) in rest.iter_mut().zip(sums) {
-                add_compensated(total, carry, sum);
-            }
-        }
-        for lane in 0..line {
-            for ([total, carry], [totals, carries]) in rest.iter_mut().zip(&totals) {
-                *carry += carries[lane];
-                add_compensated(total, carry, totals[lane]);
-            }
-        }
-        [rest[0][0], rest[1][0], rest[2][0]]
+    fn add(&self, place: Offset, sums: [T; 3]) -> [T; 3] {
+        self.at(T::ZERO, Site::new(self.shape, place))
+            .add(self.constants, self.state[1], sums)
     }
 }

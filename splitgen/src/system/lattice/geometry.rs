@@ -6,6 +6,7 @@ use std::vec::Vec;
 use super::ends::{Ends, Image};
 use super::region::{Region, strides};
 use super::rows::Spaced;
+use super::spot::Bounds;
 use super::{AXES, Offset, Shape, Stencil, WALLS};
 use crate::number::{Real, SEVERAL, per_line};
 use crate::system::Table;
@@ -14,6 +15,34 @@ use crate::system::Table;
 const LONG_ROW: usize = 32;
 /// Copying more numbers than this costs more than another call of the kernel.
 const LONG_PART: usize = 1024;
+
+/// What the steps need to know of a formula, whatever the size of its lattice.
+#[allow(missing_docs, reason = "`Stencil` has these")]
+pub struct Outline {
+    pub bounds: Bounds,
+    pub has_slow_calls: bool,
+    pub variables: usize,
+    pub constants: usize,
+    pub site_constants: usize,
+    pub shared_calls: usize,
+    pub taps: Vec<(usize, Offset)>,
+    pub presences: Vec<Vec<Offset>>,
+}
+
+impl Outline {
+    pub(super) fn of<S: Stencil>() -> Self {
+        Self {
+            bounds: Bounds::of::<S>(),
+            has_slow_calls: S::HAS_SLOW_CALLS,
+            variables: S::VARIABLES,
+            constants: S::Constants::filled(0.0_f64).as_ref().len(),
+            site_constants: S::SITE_CONSTANTS,
+            shared_calls: S::SHARED_CALLS,
+            taps: S::TAPS.to_vec(),
+            presences: S::PRESENCES.iter().map(|term| term.to_vec()).collect(),
+        }
+    }
+}
 
 /// See [`Stencil`] for most fields.
 #[derive(Clone)]
@@ -34,7 +63,7 @@ pub(super) struct Geometry {
     pub constants: usize,
     pub site_constants: usize,
     pub shared_calls: usize,
-    pub taps: &'static [(usize, Offset)],
+    pub taps: Vec<(usize, Offset)>,
     /// For each term that a free end may drop, the sites that have it.
     pub present: Vec<Region>,
     /// The sites that have them all.
@@ -43,35 +72,42 @@ pub(super) struct Geometry {
 
 impl Geometry {
     pub fn of<S: Stencil, T: Real>(shape: Shape, has_copies: bool) -> Self {
+        Self::new::<T>(&Outline::of::<S>(), shape, has_copies)
+    }
+
+    pub fn new<T>(outline: &Outline, shape: Shape, has_copies: bool) -> Self {
+        let Bounds { axes, ends, reach } = outline.bounds;
         let copies = if has_copies { per_line::<T>() } else { 1 };
         let takes_several = if has_copies {
-            S::AXES == 1
+            axes == 1
         } else {
-            S::HAS_SLOW_CALLS
+            outline.has_slow_calls
         };
         let group = per_line::<T>() * if takes_several { SEVERAL } else { 1 };
         let strides = strides(shape, copies);
-        let present = S::PRESENCES
-            .iter()
-            .map(|term| present(shape, S::ENDS, term));
-        let present = Vec::from_iter(present);
+        let present = Vec::from_iter(
+            outline
+                .presences
+                .iter()
+                .map(|term| present(shape, ends, term)),
+        );
         Self {
             shape,
-            reach: S::REACH,
-            ends: S::ENDS,
-            is_chain: S::AXES == 1,
-            has_slow_calls: S::HAS_SLOW_CALLS,
+            reach,
+            ends,
+            is_chain: axes == 1,
+            has_slow_calls: outline.has_slow_calls,
             copies,
             strides,
             group,
             edges: std::array::from_fn(|axis| {
-                S::REACH[axis].next_multiple_of(group.div_ceil(strides[axis]))
+                reach[axis].next_multiple_of(group.div_ceil(strides[axis]))
             }),
-            variables: S::VARIABLES,
-            constants: S::Constants::filled(T::ZERO).as_ref().len(),
-            site_constants: S::SITE_CONSTANTS,
-            shared_calls: S::SHARED_CALLS,
-            taps: S::TAPS,
+            variables: outline.variables,
+            constants: outline.constants,
+            site_constants: outline.site_constants,
+            shared_calls: outline.shared_calls,
+            taps: outline.taps.clone(),
             inner: present.iter().fold(Region::whole(shape), Region::within),
             present,
         }

@@ -5,8 +5,8 @@
 
 use super::rows::{Rows, Spaced, Tap, parts, parts_mut, spaced};
 use super::stages::Line;
-use super::{AXES, Stencil, Window};
-use crate::number::{Number, Real, SEVERAL, add_compensated, per_line, unrolled};
+use super::{AXES, Moving, Stencil, Window};
+use crate::number::{Number, Real, SEVERAL, per_line, unrolled};
 use crate::system::Table;
 use crate::system::environment::Damping;
 
@@ -14,14 +14,6 @@ use crate::system::environment::Damping;
 pub(super) const DRIFT: u8 = 0;
 pub(super) const KICK: u8 = 1;
 pub(super) const TANGENT_KICK: u8 = 2;
-
-/// One variable of a vector of sites.
-#[derive(Clone, Copy)]
-struct Moving<V> {
-    q: V,
-    p: V,
-    carries: [V; 2],
-}
 
 /// What is the same for all sites of a call, in the lanes from `lane` on.
 pub(super) struct RowKernel<
@@ -416,7 +408,6 @@ impl<
         let time = (self.time, &self.drive);
         let mut kicked = S::PerVariable::filled(self.one);
         for (momentum, site) in kicked.as_mut().iter_mut().zip(before.as_ref()) {
-            // The carry goes in where the momentum would, which saves Kahan's first addition.
             *momentum = if CARRY { site.carries[1] } else { site.p };
         }
         if const { FLOW == TANGENT_KICK } {
@@ -441,34 +432,26 @@ impl<
         for variable in 0..S::VARIABLES {
             let mut site = before.as_ref()[variable];
             let kicked = kicked.as_ref()[variable];
-            let mut factor = self.drift * inverse_masses.as_ref()[variable];
+            let factor = self.drift * inverse_masses.as_ref()[variable];
             let damping = if const { S::HAS_SITE_FRICTIONS } {
-                Damping::new(S::frictions(k, q).as_ref()[variable], self.drift)
+                Some(Damping::new(
+                    S::frictions(k, q).as_ref()[variable],
+                    self.drift,
+                ))
+            } else if const { S::ENVIRONMENT.is_damped() } {
+                Some(self.dampings.as_ref()[variable])
             } else {
-                self.dampings.as_ref()[variable]
+                None
             };
-            if const { S::ENVIRONMENT.is_damped() } {
-                factor = factor * damping.share;
-            }
             site.q = q.value(variable, 0);
-            if !CARRY {
-                site.p = kicked;
-                site.q = factor.fma(site.p, site.q);
+            if const { CARRY } {
+                site.finish_compensated(
+                    (FLOW != DRIFT).then_some(kicked),
+                    self.drifts.then_some(factor),
+                    damping,
+                );
             } else {
-                if FLOW != DRIFT {
-                    let p = site.p + kicked;
-                    site.carries[1] = kicked - (p - site.p);
-                    site.p = p;
-                }
-                if self.drifts {
-                    add_compensated(&mut site.q, &mut site.carries[0], factor * site.p);
-                }
-            }
-            if const { S::ENVIRONMENT.is_damped() && !CARRY } {
-                site.p = damping.slowed(site.p);
-            } else if const { S::ENVIRONMENT.is_damped() } && self.drifts {
-                let increment = damping.loss * site.p;
-                add_compensated(&mut site.p, &mut site.carries[1], increment);
+                site.finish(kicked, factor, damping);
             }
             after.as_mut()[variable] = site;
         }

@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::Stencil;
 use super::kernel::{DRIFT, KICK, RowKernel, TANGENT_KICK};
 use super::lists::Call;
+use super::{Stencil, formula};
 use crate::number::{Job, Number, Real, SEVERAL, Several, on_wide, per_line};
 
 type Kernel<T> = fn(&mut Call<'_, '_, '_, T>);
@@ -33,6 +33,20 @@ impl<T: Real> Kernels<T> {
             orbit
         };
         Self { orbit, deviations }
+    }
+
+    /// Those that call the formula of a `Motion`, for so many `COPIES` of each site.
+    pub fn of_formula<const COPIES: usize>() -> Self {
+        Self {
+            orbit: [
+                formula::run::<T, COPIES, false, false>,
+                formula::run::<T, COPIES, true, false>,
+            ],
+            deviations: [
+                formula::run::<T, COPIES, false, true>,
+                formula::run::<T, COPIES, true, true>,
+            ],
+        }
     }
 
     /// Those of a run that has only this layer.

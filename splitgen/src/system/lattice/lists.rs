@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::formula::LatticeFormula;
 use super::geometry::Geometry;
 use super::kernels::Kernels;
 use super::rows::{Inputs, Old, Rows};
@@ -17,6 +18,8 @@ pub(super) type Writing<'a, T> = SmallVec<[&'a mut [T]; 2]>;
 #[derive(Clone, Copy)]
 pub(super) struct Motion<'a, T> {
     pub kernels: Kernels<T>,
+    /// What those call, if the formula has arrived at run time.
+    pub formula: Option<&'a dyn LatticeFormula<T>>,
     pub parameters: &'a [T],
     pub clocks: &'a Clocks<T>,
 }

@@ -117,7 +117,7 @@ impl<T: Real> Neighbours<T> {
         let len = patch.sites() * geometry.copies;
         let mut main = Taps::new(geometry, len, &[(patch, 0)], geometry.lacks_terms(middle));
         let mut buffer = 0;
-        for &(variable, mut offset) in geometry.taps {
+        for &(variable, mut offset) in &geometry.taps {
             let along = if is_apart {
                 std::mem::take(&mut offset[AXES - 1])
             } else {

@@ -8,6 +8,7 @@ use std::vec::Vec;
 
 use super::domain::undefined;
 use super::energy::{Surroundings, energies, entries};
+use super::formula::undefined_at_a_site;
 use super::geometry::Geometry;
 use super::kernels::Kernels;
 use super::lists::Motion;
@@ -213,8 +214,10 @@ impl<S: Stencil, T: Real> Plan<S, T> {
 
     /// Checks that steps of this size stay in range.
     pub fn check_step(&self, h: T) -> Result<(), Error> {
-        check_rates::<S, T>(
-            &constants_of::<S, T>(&self.parameters),
+        check_rates(
+            S::ENVIRONMENT,
+            S::RATES,
+            &self.parameters,
             &self.inverse_mass_range,
             h,
         )
@@ -254,8 +257,26 @@ impl<S: Stencil, T: Real> Plan<S, T> {
         state: [&[T]; 2],
         span: Span<T>,
     ) -> Option<&'static str> {
-        let parameters = S::IS_RESTRICTED.then(|| self.parameters_and_arrays(system))?;
-        undefined::<S, T>(self.shape, &parameters, scheme, state, span)
+        if const { !S::IS_RESTRICTED } {
+            return None;
+        }
+        let parameters = self.parameters_and_arrays(system);
+        let motion = Motion {
+            kernels: Kernels::of::<S, false, false, false>(),
+            formula: None,
+            parameters: &parameters,
+            clocks: &Clocks::alike(span.grid),
+        };
+        let at_a_site =
+            |q: &[T], time| undefined_at_a_site::<S, T>(self.shape, &parameters, q, time);
+        undefined(
+            self.stepper.geometry.clone(),
+            motion,
+            &at_a_site,
+            scheme,
+            state,
+            span,
+        )
     }
 
     /// The parameters with the arrays after them, which is all that a copy in an ensemble needs.
@@ -276,6 +297,7 @@ impl<S: Stencil, T: Real> Plan<S, T> {
     ) {
         let motion = Motion {
             kernels,
+            formula: None,
             parameters: &self.parameters,
             clocks: &Clocks::alike(span.grid),
         };

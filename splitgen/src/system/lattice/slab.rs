@@ -7,10 +7,11 @@ use std::boxed::Box;
 use std::ops::Range;
 use std::vec::Vec;
 
-use super::energy::{Layers, Surroundings, compensated_sums, layer_sums, total};
+use super::energy::{Surroundings, layer_sums};
 use super::plan::{Plan, checked_shape};
 use super::region::Region;
 use super::stepper::Halo;
+use super::summation::{Layers, compensated_sums, total};
 use super::tiling::Cut;
 use super::{AXES, Boundary, Offset, Shape, Site, Stencil};
 use crate::error::Error;
@@ -59,7 +60,7 @@ impl<'a, S: Stencil, T: Real> Slab<'a, S, T> {
     pub fn new(system: S, sites: usize, ranks: Box<dyn Ranks<T> + 'a>) -> Result<Self, Error> {
         let len = sites.saturating_mul(S::VARIABLES);
         let shape = checked_shape(&system, len, len)?;
-        let layers = Layers::of::<S>(shape).cut;
+        let layers = Layers::of(S::AXES, shape).cut;
         let [rank, count] = ranks.place();
         let thinnest = layers.sites(0..layers.units() / count).len();
         Error::require(

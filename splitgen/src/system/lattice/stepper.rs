@@ -96,7 +96,14 @@ impl<T: Real> LatticeStepper<T> {
         halo: Option<Halo<'_, T>>,
     ) {
         if let Some(before_step) = passage.before_step.take() {
-            return self.play_apart(motion, &scheme.unmerged(), span, passage, halo, before_step);
+            return self.play_unmerged(
+                motion,
+                &scheme.unmerged(),
+                span,
+                passage,
+                halo,
+                before_step,
+            );
         }
 
         // Carries move only in place, and a span without steps moves nothing.
@@ -177,7 +184,7 @@ impl<T: Real> LatticeStepper<T> {
     }
 
     /// Plays each step of `span` by itself, as `Passage::before_step` says.
-    fn play_apart(
+    fn play_unmerged(
         &mut self,
         motion: &Motion<'_, T>,
         scheme: &Scheme,

@@ -71,7 +71,13 @@ impl<S: Kernel<D>, T: Real, const D: usize> Prepared<S, T, D> {
     /// Checks that steps of this size stay in range.
     #[inline]
     pub fn check_step(&self, h: T) -> Result<(), Error> {
-        check_rates::<S, T>(&self.constants, &S::inverse_masses(&self.constants, h), h)
+        check_rates(
+            S::ENVIRONMENT,
+            S::RATES,
+            self.constants.as_ref(),
+            &S::inverse_masses(&self.constants, h),
+            h,
+        )
     }
 
     /// `Engine::check_range`.

@@ -95,8 +95,8 @@ impl<S: Kernel<D>, V: Number<Element = T>, T: Real, const D: usize, const TANGEN
         S::IS_DRIVEN
     }
 
-    fn is_damped(&self) -> bool {
-        S::ENVIRONMENT.is_damped()
+    fn environment(&self) -> Environment {
+        S::ENVIRONMENT
     }
 
     fn impulse(&self, rows: Rows<'_, T>, impulse: &mut [T]) {

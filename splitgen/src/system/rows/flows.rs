@@ -26,6 +26,9 @@ impl<T: Real> Workspace<T> {
         phase: Phase<&mut [T]>,
         span: Span<T>,
     ) {
+        if kernel.has_stages() && !self.inspects {
+            return self.play_stages(kernel, arithmetic, scheme, phase, span);
+        }
         let count = self.count;
         let job = Play {
             work: self,
@@ -58,7 +61,7 @@ impl<T: Real> Job<T> for Play<'_, '_, T> {
         let mut flows = RowFlows {
             like,
             is_driven: self.kernel.is_driven(),
-            is_damped: self.kernel.is_damped(),
+            is_damped: self.kernel.environment().is_damped(),
             joining: (span.from == 0 && self.arithmetic == Arithmetic::Throughput)
                 .then_some(scheme.joining),
             play: self,

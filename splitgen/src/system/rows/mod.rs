@@ -5,12 +5,16 @@
 //! adds fused code where that is faster. A formula that arrives at run time needs nothing more.
 
 mod flows;
+mod stages;
 mod stepper;
 mod system;
 mod workspace;
 
+pub use self::stages::Stages;
 pub(crate) use self::stepper::{Fused, FusedPartial, Parts, stepper};
-pub use self::system::RowSystem;
+pub use self::system::{RowPlan, RowSystem};
+use super::Environment;
+use crate::error::Error;
 
 /// The lanes of a batch that has no fused code. So many share the cost of each call.
 pub(crate) const WIDTH: usize = 96;
@@ -36,9 +40,32 @@ pub struct Rows<'a, T> {
 pub trait RowKernel<T>: Send + Sync {
     /// Whether the potential depends on time.
     fn is_driven(&self) -> bool;
-    /// Whether the constants end with a row for the friction of each coordinate, which the drifts apply.
-    fn is_damped(&self) -> bool {
+    /// If it is damped, the constants end with a row for the friction of each coordinate, which the drifts apply.
+    fn environment(&self) -> Environment {
+        Environment::Closed
+    }
+
+    /// As `Derived::RATES`.
+    fn rates(&self) -> &[usize] {
+        &[]
+    }
+
+    /// As `Engine::check_range`, with the constants and the inverse masses of one lane.
+    fn check_range(&self, _parameters: &[T], _state: [&[T]; 2], _t: T, _h: T) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Whether it has code for whole stages, which is quicker than a kick and a drift apart.
+    fn has_stages(&self) -> bool {
         false
+    }
+
+    /// Plays them, with the bits that the other routines would give.
+    fn play(&self, _stages: Stages<'_, T>) {}
+
+    /// The kernel itself, for the back end that has made it.
+    fn as_any(&self) -> Option<&dyn core::any::Any> {
+        None
     }
 
     /// Writes `duration * F`, with the shortest chains of dependent operations.

@@ -57,7 +57,10 @@ fn new_stepper<'a, T: Real>(mut parts: Parts<'a, T>, parameters: &[T]) -> Box<dy
     };
     Box::new(RowStepper {
         whole: workspace(parts.width),
-        partial: workspace(partial_width::<T>()),
+        partial: Workspace {
+            is_uniform: false,
+            ..workspace(partial_width::<T>())
+        },
         changed: LaneSet::first(parts.width),
         is_sweep: false,
         parts,
@@ -117,6 +120,7 @@ impl<T: Real> Stepper<T> for RowStepper<'_, T> {
         );
         self.changed.insert(lane);
         self.is_sweep = true;
+        self.whole.is_uniform = false;
     }
 
     fn advance(&mut self, advance: Advance<'_, T>) {
@@ -153,7 +157,7 @@ impl<T: Real> Stepper<T> for RowStepper<'_, T> {
         }
     }
 
-    fn advance_apart(
+    fn advance_unmerged(
         &mut self,
         frame: &mut [T],
         taken: &[f64],

@@ -11,8 +11,11 @@ use crate::error::Error;
 use crate::number::{DoubleDouble, Real};
 use crate::stepper::{ArbitraryForce, Grid, Scheme, Span};
 use crate::system::batch::{Course, Stepper, broadcast};
-use crate::system::derived::check_constants;
-use crate::system::{Differentiable, Energies, Energy, Engine, Newtonian, Phase, or_panic};
+use crate::system::derived::{check_constants, check_rates};
+use crate::system::environment::Properties;
+use crate::system::{
+    Bath, Differentiable, Energies, Energy, Engine, Environment, Newtonian, Phase, or_panic,
+};
 
 /// A row kernel with values for its constants. The kernel must take any count of lanes.
 ///
@@ -23,34 +26,45 @@ pub struct RowSystem<T> {
     fingerprints: [u64; 2],
     /// The values that the constants were computed from.
     fields: Vec<DoubleDouble>,
-    /// The constants, and then `1 / m` of each coordinate.
+    /// The constants, the frictions if it is damped, and then `1 / m` of each coordinate.
     pub(crate) parameters: Vec<T>,
     len: usize,
+    properties: Properties<T>,
 }
 
 /// The plan of a [`RowSystem`].
-pub struct RowPlan<T>(Workspace<T>);
+pub struct RowPlan<T>(Workspace<T>, Arc<dyn RowKernel<T>>);
 
 impl<T: Real> RowSystem<T> {
     /// Checkpoints know the system by the `fingerprints` of its formula and the values of its `fields`.
+    /// `properties` has the friction, the temperature and `1 / m` of each coordinate.
     pub fn new(
         kernel: Arc<dyn RowKernel<T>>,
         fingerprints: [u64; 2],
         fields: Vec<DoubleDouble>,
         constants: &[T],
-        inverse_masses: &[T],
+        properties: Vec<[T; 3]>,
     ) -> Self {
+        let column = |which: usize| properties.iter().map(move |properties| properties[which]);
+        let frictions = column(0).filter(|_| kernel.environment().is_damped());
         Self {
+            parameters: constants
+                .iter()
+                .copied()
+                .chain(frictions)
+                .chain(column(2))
+                .collect(),
+            len: properties.len(),
+            properties: Properties(properties.into()),
             kernel,
             fingerprints,
             fields,
-            parameters: [constants, inverse_masses].concat(),
-            len: inverse_masses.len(),
         }
     }
 
-    pub(crate) fn has_kernel_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.kernel, &other.kernel) && self.parameters.len() == other.parameters.len()
+    /// Its kernel, and the numbers that this reads.
+    pub fn parts(&self) -> (&dyn RowKernel<T>, &[T]) {
+        (&*self.kernel, &self.parameters)
     }
 
     pub(crate) fn is_driven(&self) -> bool {
@@ -73,7 +87,7 @@ impl<T: Real> RowSystem<T> {
 
     fn play(
         &self,
-        RowPlan(work): &mut RowPlan<T>,
+        RowPlan(work, _): &mut RowPlan<T>,
         scheme: &Scheme,
         phase: Phase<&mut [T]>,
         span: Span<T>,
@@ -83,7 +97,7 @@ impl<T: Real> RowSystem<T> {
         work.play(&*self.kernel, Arithmetic::Latency, scheme, phase, span);
     }
 
-    fn measure(&self, RowPlan(work): &mut RowPlan<T>, q: &[T], p: &[T]) -> Energies<T> {
+    fn measure(&self, RowPlan(work, _): &mut RowPlan<T>, q: &[T], p: &[T]) -> Energies<T> {
         let mut parts = [T::ZERO; 3];
         work.energies(&*self.kernel, [q, p], &mut parts);
         let [varying, kinetic, total] = parts;
@@ -131,22 +145,44 @@ impl<T: Real> Engine<T> for RowSystem<T> {
 
     fn plan(&self, q_len: usize, p_len: usize) -> Result<RowPlan<T>, Error> {
         Error::check_lengths(self.len, q_len, p_len)?;
-        let (constants, inverse_masses) =
-            self.parameters.split_at(self.parameters.len() - self.len);
-        for (index, &inverse) in inverse_masses.iter().enumerate() {
-            Error::check_inverse_mass(index, inverse)?;
-        }
-        check_constants(constants)?;
+        self.properties.check(self.len)?;
+        check_constants(&self.parameters)?;
         let grid = Grid {
             origin: T::ZERO,
             h: T::ZERO,
         };
-        Ok(RowPlan(Workspace::new(
-            broadcast(&self.parameters, 1),
-            self.len,
-            1,
-            grid,
-        )))
+        Ok(RowPlan(
+            Workspace::new(broadcast(&self.parameters, 1), self.len, 1, grid),
+            self.kernel.clone(),
+        ))
+    }
+
+    fn check_step(RowPlan(work, kernel): &RowPlan<T>, h: T) -> Result<(), Error> {
+        check_rates(
+            kernel.environment(),
+            kernel.rates(),
+            &work.parameters,
+            work.inverse_masses(),
+            h,
+        )
+    }
+
+    fn check_range(
+        RowPlan(work, kernel): &RowPlan<T>,
+        q: &[T],
+        p: &[T],
+        t: T,
+        h: T,
+    ) -> Result<(), Error> {
+        kernel.check_range(&work.parameters, [q, p], t, h)
+    }
+
+    fn environment(&self) -> Environment {
+        self.kernel.environment()
+    }
+
+    fn visit_baths(&self, _: &RowPlan<T>, visit: &mut dyn FnMut(Bath<T>)) {
+        (0..self.len).for_each(|index| visit(self.properties.bath(index, self.len)));
     }
 
     fn run(&self, plan: &mut RowPlan<T>, scheme: &Scheme, q: &mut [T], p: &mut [T], span: Span<T>) {

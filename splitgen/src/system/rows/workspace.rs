@@ -3,6 +3,7 @@
 use std::vec;
 use std::vec::Vec;
 
+use super::stages::Tables;
 use super::{RowKernel, Rows};
 use crate::number::{Aligned, Job, Number, Real, across_orbits, all_finite, with_fma};
 use crate::stepper::Grid;
@@ -29,6 +30,9 @@ pub(super) struct Workspace<T> {
     /// Whether to look, in the first lane, for the first function that keeps a force from being finite.
     pub inspects: bool,
     pub fault: Option<&'static str>,
+    /// Whether all lanes have the same parameters and the same grid.
+    pub is_uniform: bool,
+    pub tables: Vec<Tables<T>>,
 }
 
 impl<T: Real> Workspace<T> {
@@ -49,6 +53,8 @@ impl<T: Real> Workspace<T> {
             outputs: Aligned::zeros(len.max(2) * width),
             inspects: false,
             fault: None,
+            is_uniform: true,
+            tables: Vec::new(),
         }
     }
 

@@ -5,7 +5,7 @@ use std::vec::Vec;
 use rustfft::num_complex::Complex64;
 
 use super::fourier::Fourier;
-use super::sampled::SampledPotential;
+use super::wave::OnGrid;
 use crate::error::Error;
 use crate::system::{Energies, or_panic};
 
@@ -13,7 +13,7 @@ use crate::system::{Energies, or_panic};
 pub(super) struct Hamiltonian {
     /// `V` at each point, at time 0.
     pub potential: Vec<f64>,
-    pub driven: Option<SampledPotential>,
+    pub driven: Option<OnGrid>,
     /// `k^2 / 2m` of each mode, in the order that `Fourier::forward` leaves them.
     pub kinetic: Vec<f64>,
     pub fourier: Fourier,

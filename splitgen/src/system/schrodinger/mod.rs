@@ -1,26 +1,26 @@
 //! The split-operator method for the Schrödinger equation (Feit, Fleck and Steiger, 1982).
 
-mod engine;
 mod fourier;
 mod ground_state;
 mod hamiltonian;
 mod propagator;
 mod sampled;
+mod wave;
 
-use std::f64::consts::TAU;
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::vec::Vec;
 
-use self::fourier::Fourier;
-use self::hamiltonian::Hamiltonian;
-use self::sampled::SampledPotential;
+use self::propagator::Propagator;
+use self::sampled::on_grid;
+pub use self::wave::Wave;
 use super::derived::Timed;
 use super::named::{Potential, Prepared};
-use super::{Autonomous, Energy, Engine, Environment, or_panic};
+use super::{Autonomous, Energies, Energy, Engine, Environment};
 use crate::error::Error;
 use crate::number::DoubleDouble;
+use crate::stepper::{ExtendedWave, Scheme, Span};
 
 /// `i ψ' = (-Σ ∂²/2m + V) ψ` on a periodic grid in `D` dimensions, with ħ = 1.
 ///
@@ -46,35 +46,8 @@ use crate::number::DoubleDouble;
 /// ```
 pub struct Schrodinger<S, const D: usize, const DRIVEN: bool = false, const EXTENDED: bool = false>
 {
-    axes: [(Range<f64>, usize); D],
-    hamiltonian: Hamiltonian,
-    /// The parameters and masses of the potential.
-    parameters: Vec<DoubleDouble>,
-    fingerprints: [u64; 2],
+    wave: Wave,
     class: PhantomData<fn() -> S>,
-}
-
-/// The indices along each axis of every entry of a row-major array.
-fn indices<const D: usize>(shape: [usize; D]) -> impl ExactSizeIterator<Item = [usize; D]> {
-    (0..shape.iter().product()).map(move |mut flat: usize| {
-        let mut index = [0; D];
-        for axis in (0..D).rev() {
-            index[axis] = flat % shape[axis];
-            flat /= shape[axis];
-        }
-        index
-    })
-}
-
-fn points<const D: usize>(
-    axes: &[(Range<f64>, usize); D],
-) -> impl ExactSizeIterator<Item = [f64; D]> {
-    indices(axes.each_ref().map(|&(_, points)| points)).map(|index| {
-        std::array::from_fn(|axis| {
-            let (range, points) = &axes[axis];
-            range.start + (range.end - range.start) * index[axis] as f64 / *points as f64
-        })
-    })
 }
 
 impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
@@ -87,80 +60,29 @@ impl<S, const D: usize, const DRIVEN: bool> Schrodinger<S, D, DRIVEN> {
     where
         S: Potential<D> + Engine<f64> + Timed<DRIVEN>,
     {
-        Error::require(
-            S::ENVIRONMENT == Environment::Closed,
-            "a wave function has no damping and no bath; remove it, and see `absorbing`",
-        )?;
-        let lengths = axes.each_ref().map(|(range, _)| range.end - range.start);
-        let shape = axes.each_ref().map(|&(_, points)| points);
-        Error::require(
-            lengths
-                .iter()
-                .all(|&length| length > 0.0 && length.is_finite()),
-            "each axis needs a finite interval whose start is below its end",
-        )?;
-        let len = shape
-            .iter()
-            .try_fold(1_usize, |len, &points| len.checked_mul(points));
-        Error::require(
-            len.is_some_and(|len| len > 0),
-            "each axis needs at least one point, and the grid must fit in memory",
-        )?;
         let constants = Prepared::<S, f64, D>::new(potential, D, D)?.constants;
-        let inverse_masses = S::inverse_masses(&constants, 0.0);
-
-        let fourier = Fourier::new(&shape);
-        let mut kinetic: Vec<f64> = indices(shape)
-            .map(|index| {
-                let along = |axis: usize| {
-                    let k = TAU * index[axis].min(shape[axis] - index[axis]) as f64 / lengths[axis];
-                    0.5 * inverse_masses[axis] * k * k
-                };
-                (0..D).map(along).sum()
-            })
-            .collect();
-        fourier.arrange_like_spectrum(&mut kinetic);
-
         let mut parameters = Vec::new();
         potential.visit_parameters(&mut |parameter| parameters.push(parameter));
-        let points = Vec::from_iter(points(&axes));
-        let on_grid = SampledPotential::new::<S, D>(&constants, &points);
-        let mut values = Vec::new();
-        on_grid.at(0.0, &mut values);
-        values.truncate(points.len());
-        Error::check_all_finite("the potential on the grid", &values)?;
-        let hamiltonian = Hamiltonian {
-            potential: values,
-            driven: DRIVEN.then_some(on_grid),
-            kinetic,
-            fourier,
-            cell_volume: lengths
-                .iter()
-                .zip(shape)
-                .map(|(length, points)| length / points as f64)
-                .product(),
-            coupling: 0.0,
-            absorption: Vec::new(),
-        };
-        Ok(Self {
-            axes,
-            hamiltonian,
+        let sample = |coordinates| on_grid::<S, D>(&constants, coordinates);
+        Wave::new(
+            axes.into(),
+            &S::inverse_masses(&constants, 0.0),
+            S::ENVIRONMENT,
+            DRIVEN,
+            sample,
             parameters,
-            fingerprints: potential.fingerprints(),
-            class: PhantomData,
-        })
+            potential.fingerprints(),
+        )
+        .map(Self::of)
     }
 }
 
 impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool>
     Schrodinger<S, D, DRIVEN, EXTENDED>
 {
-    fn extended(self) -> Schrodinger<S, D, DRIVEN, true> {
-        Schrodinger {
-            axes: self.axes,
-            hamiltonian: self.hamiltonian,
-            parameters: self.parameters,
-            fingerprints: self.fingerprints,
+    fn of(wave: Wave) -> Self {
+        Self {
+            wave,
             class: PhantomData,
         }
     }
@@ -168,9 +90,8 @@ impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool>
     /// Adds `g |ψ|²` to the potential, which gives the Gross–Pitaevskii equation. It needs a method of class rkn or general.
     /// A `g` that is not finite is an error of the run.
     #[must_use]
-    pub fn nonlinear(mut self, g: f64) -> Schrodinger<S, D, DRIVEN, true> {
-        self.hamiltonian.coupling = g;
-        self.extended()
+    pub fn nonlinear(self, g: f64) -> Schrodinger<S, D, DRIVEN, true> {
+        Schrodinger::of(self.wave.nonlinear(g))
     }
 
     /// Absorbs what comes within `width` of either end of any axis. The amplitude there decays at a rate that
@@ -179,30 +100,11 @@ impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool>
     /// # Errors
     /// Unless both are positive and finite, and the edges of each axis hold a point and do not meet.
     pub fn absorbing(
-        mut self,
+        self,
         width: f64,
         rate: f64,
     ) -> Result<Schrodinger<S, D, DRIVEN, true>, Error> {
-        Error::require(
-            rate > 0.0 && rate.is_finite(),
-            "the rate of an absorbing edge must be positive and finite",
-        )?;
-        let fits = |(range, points): &(Range<f64>, usize)| {
-            let length = range.end - range.start;
-            width > length / *points as f64 && width < length / 2.0
-        };
-        Error::require(
-            self.axes.iter().all(fits),
-            "an absorbing edge must be wider than the grid's spacing, and narrower than half of each axis",
-        )?;
-        let absorption = |point: [f64; D]| -> f64 {
-            let depths = self.axes.iter().zip(point).map(|((range, _), x)| {
-                (1.0 - (x - range.start).min(range.end - x) / width).max(0.0)
-            });
-            depths.map(|depth| rate * depth * depth).sum()
-        };
-        self.hamiltonian.absorption = self.points().map(absorption).collect();
-        Ok(self.extended())
+        self.wave.absorbing(width, rate).map(Schrodinger::of)
     }
 
     /// The real and imaginary parts of the state of norm 1 with the least energy. A potential that depends on time counts as
@@ -213,19 +115,18 @@ impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool>
     /// # Errors
     /// If the search does not converge, or an attractive gas collapses to the spacing of the grid.
     pub fn ground_state(&self) -> Result<(Vec<f64>, Vec<f64>), Error> {
-        self.hamiltonian.check()?;
-        let shape = self.axes.each_ref().map(|&(_, points)| points);
-        let places = Vec::from_iter(indices(shape).map(|index| {
-            std::array::from_fn::<_, D, _>(|axis| index[axis] as f64 / shape[axis] as f64)
-        }));
-        let re = ground_state::find(&self.hamiltonian, places.as_flattened())?;
-        let im = std::vec![0.0; re.len()];
-        Ok((re, im))
+        Ok((
+            self.wave.ground_state()?,
+            std::vec![0.0; self.wave.points()],
+        ))
     }
 
     /// The grid, in the order of the state: the last variable runs fastest.
     pub fn points(&self) -> impl ExactSizeIterator<Item = [f64; D]> {
-        points(&self.axes)
+        let mut lists: [_; D] =
+            std::array::from_fn(|axis| wave::coordinates(&self.wave.axes, axis));
+        (0..self.wave.points())
+            .map(move |_| lists.each_mut().map(|list| list.next().unwrap_or_default()))
     }
 
     /// Samples `psi`, which returns a real and an imaginary part, and scales the result to norm 1.
@@ -252,13 +153,7 @@ impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool>
     /// # Panics
     /// If `re` or `im` does not have one entry per point.
     pub fn norm(&self, re: &[f64], im: &[f64]) -> f64 {
-        or_panic(Error::check_lengths(
-            self.hamiltonian.len(),
-            re.len(),
-            im.len(),
-        ));
-        (self.hamiltonian.cell_volume * re.iter().chain(im).map(|part| part * part).sum::<f64>())
-            .sqrt()
+        self.wave.norm(re, im)
     }
 
     /// `∫ ψ* H ψ` at a given time. Where the potential does not depend on it, this is [`Energy::energy`].
@@ -266,21 +161,14 @@ impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool>
     /// # Panics
     /// As [`norm`](Self::norm).
     pub fn energy_at(&self, time: f64, re: &[f64], im: &[f64]) -> f64 {
-        let mut potential = self.hamiltonian.potential.clone();
-        self.hamiltonian
-            .driven
-            .iter()
-            .for_each(|driven| driven.at(time, &mut potential));
-        self.hamiltonian.energies(&potential, re, im).total
+        self.wave.energy_at(time, re, im)
     }
 }
 
 impl<S, const D: usize, const EXTENDED: bool> Energy for Schrodinger<S, D, false, EXTENDED> {
     /// `∫ ψ* H ψ`, which is the expected energy when the norm is 1. A nonlinear term adds `g/2 ∫ |ψ|⁴`.
     fn energy(&self, re: &[f64], im: &[f64]) -> f64 {
-        self.hamiltonian
-            .energies(&self.hamiltonian.potential, re, im)
-            .total
+        self.wave.energy(re, im)
     }
 }
 
@@ -290,13 +178,7 @@ impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool> Clone
     for Schrodinger<S, D, DRIVEN, EXTENDED>
 {
     fn clone(&self) -> Self {
-        Self {
-            axes: self.axes.clone(),
-            hamiltonian: self.hamiltonian.clone(),
-            parameters: self.parameters.clone(),
-            fingerprints: self.fingerprints,
-            class: PhantomData,
-        }
+        Self::of(self.wave.clone())
     }
 }
 
@@ -305,7 +187,57 @@ impl<S, const D: usize, const DRIVEN: bool, const EXTENDED: bool> fmt::Debug
 {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Schrodinger")
-            .field("axes", &self.axes)
+            .field("axes", &self.wave.axes)
             .finish_non_exhaustive()
     }
 }
+
+/// The two kinds differ only in their class.
+macro_rules! engine {
+    ($extended:literal, $class:ty) => {
+        impl<S: Engine<f64>, const D: usize, const DRIVEN: bool> Engine<f64>
+            for Schrodinger<S, D, DRIVEN, $extended>
+        {
+            type Class = $class;
+            type Plan = Propagator;
+            const HAS_FORCE: bool = false;
+
+            fn plan(&self, q_len: usize, p_len: usize) -> Result<Propagator, Error> {
+                self.wave.plan(q_len, p_len)
+            }
+            fn environment(&self) -> Environment {
+                self.wave.environment()
+            }
+            fn resonant_step(&self, re: &[f64], im: &[f64]) -> f64 {
+                self.wave.resonant_step(re, im)
+            }
+            fn run(
+                &self,
+                plan: &mut Propagator,
+                scheme: &Scheme,
+                re: &mut [f64],
+                im: &mut [f64],
+                span: Span<f64>,
+            ) {
+                self.wave.run(plan, scheme, re, im, span);
+            }
+            fn energies(
+                &self,
+                plan: &mut Propagator,
+                re: &[f64],
+                im: &[f64],
+            ) -> Option<Energies<f64>> {
+                self.wave.energies(plan, re, im)
+            }
+            fn fingerprints(&self) -> [u64; 2] {
+                self.wave.fingerprints()
+            }
+            fn visit_parameters(&self, visit: &mut dyn FnMut(DoubleDouble)) {
+                self.wave.visit_parameters(visit);
+            }
+        }
+    };
+}
+
+engine!(false, S::Class);
+engine!(true, ExtendedWave);

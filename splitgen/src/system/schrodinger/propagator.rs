@@ -147,7 +147,7 @@ impl Flows for Running<'_> {
             ..
         } = self.propagator;
         if let Some(driven) = driven {
-            driven.at(b.time(self.start, self.grid.h), present);
+            driven(b.time(self.start, self.grid.h), present);
         }
         on_wide(Kick {
             psi,

@@ -1,7 +1,10 @@
 //! A potential evaluated on the whole grid, which happens at each kick if it depends on time.
 
 use std::marker::PhantomData;
+use std::sync::Arc;
 use std::vec::Vec;
+
+use super::wave::OnGrid;
 
 use crate::number::{Job, Number, on_wide, per_line};
 use crate::system::Table;
@@ -9,46 +12,44 @@ use crate::system::derived::splat_constants;
 use crate::system::named::Kernel;
 
 /// The potential and the grid, without the potential's type.
-#[derive(Clone)]
-pub(super) struct SampledPotential {
+struct SampledPotential {
     constants: Vec<f64>,
     /// The first coordinate of every point, then the second, and so on. Each row fills whole vectors.
     coordinates: Vec<f64>,
-    evaluate: fn(&Self, f64, &mut Vec<f64>),
 }
 
-impl SampledPotential {
-    pub fn new<S: Kernel<D>, const D: usize>(
-        constants: &S::Constants<f64>,
-        points: &[[f64; D]],
-    ) -> Self {
-        let padded = points.len().next_multiple_of(per_line::<f64>());
-        let row = |axis: usize| {
-            points
-                .iter()
-                .cycle()
-                .take(padded)
-                .map(move |point| point[axis])
-        };
-        Self {
-            constants: constants.as_ref().to_vec(),
-            coordinates: (0..D).flat_map(row).collect(),
-            evaluate: |potential, time, values| {
-                values.resize(potential.coordinates.len() / D, 0.0);
-                on_wide(Evaluation::<S, D> {
-                    potential,
-                    time,
-                    values,
-                    system: PhantomData,
-                });
-            },
-        }
-    }
+/// `coordinates` are as in `SampledPotential`, without its padding.
+pub(super) fn on_grid<S: Kernel<D>, const D: usize>(
+    constants: &S::Constants<f64>,
+    coordinates: Vec<f64>,
+) -> OnGrid {
+    let points = coordinates.len() / D;
+    let rows = coordinates.chunks(points).flat_map(|row| {
+        row.iter()
+            .cycle()
+            .take(points.next_multiple_of(per_line::<f64>()))
+    });
+    let potential = SampledPotential {
+        constants: constants.as_ref().to_vec(),
+        coordinates: rows.copied().collect(),
+    };
+    // A pointer outlives the type `S`, where a closure would not.
+    erased(potential, |potential, time, values| {
+        values.resize(potential.coordinates.len() / D, 0.0);
+        on_wide(Evaluation::<S, D> {
+            potential,
+            time,
+            values,
+            system: PhantomData,
+        });
+    })
+}
 
-    /// Writes `V` at each point, and perhaps a few more numbers.
-    pub fn at(&self, time: f64, values: &mut Vec<f64>) {
-        (self.evaluate)(self, time, values);
-    }
+fn erased(
+    potential: SampledPotential,
+    evaluate: fn(&SampledPotential, f64, &mut Vec<f64>),
+) -> OnGrid {
+    Arc::new(move |time, values| evaluate(&potential, time, values))
 }
 
 struct Evaluation<'a, S, const D: usize> {

@@ -30,10 +30,10 @@ pub(super) struct Counters {
     groups: Vec<[u64; 2]>,
     /// The words of those. They repeat, so that a batch may begin at any lane.
     words: [Vec<u32>; 4],
-    /// How often they have changed.
-    edition: u64,
-    /// Each lane's place in its group, and whether all have the same.
-    places: Vec<u8>,
+    /// Counts their changes, so that `Draws` can tell when its numbers are stale.
+    version: u64,
+    /// Which step of its group each lane is at, and whether all are at the same.
+    steps_in_group: Vec<u8>,
     are_aligned: bool,
 }
 
@@ -44,8 +44,8 @@ impl Counters {
             seed: 0,
             groups: Vec::new(),
             words: Default::default(),
-            edition: 0,
-            places: Vec::new(),
+            version: 0,
+            steps_in_group: Vec::new(),
             are_aligned: true,
         }
     }
@@ -68,21 +68,24 @@ impl Counters {
             .iter()
             .zip(steps)
             .map(|(&orbit, step)| [orbit, step / DRAWS as u64]);
-        self.places.clear();
-        self.places
+        self.steps_in_group.clear();
+        self.steps_in_group
             .extend(steps.iter().map(|step| (step % DRAWS as u64) as u8));
-        self.are_aligned = self.places.iter().all(|&place| place == self.places[0]);
+        self.are_aligned = self
+            .steps_in_group
+            .iter()
+            .all(|&step| step == self.steps_in_group[0]);
         if seed == self.seed && groups.clone().eq(self.groups.iter().copied()) {
             return;
         }
         self.seed = seed;
-        self.edition += 1;
+        self.version += 1;
         self.groups.clear();
         self.groups.extend(groups);
-        self.spell();
+        self.fill_words();
     }
 
-    fn spell(&mut self) {
+    fn fill_words(&mut self) {
         let width = self.width();
         for (word, list) in self.words.iter_mut().enumerate() {
             list.clear();
@@ -115,10 +118,10 @@ impl Coordinates {
 /// One stream's numbers for some entries.
 #[derive(Default)]
 pub(super) struct Draws {
-    edition: u64,
+    version: u64,
     /// A list for each step of the group.
     groups: [Vec<[f32; BATCH]>; DRAWS],
-    /// Those of the present step, where the lanes are at different places.
+    /// Those of the present step, where the lanes are at different steps of their groups.
     gathered: Vec<f32>,
 }
 
@@ -126,8 +129,8 @@ impl Draws {
     /// The number of each entry. The first belongs to the first lane.
     #[inline]
     pub fn at(&mut self, counters: &Counters, coordinates: &Coordinates) -> &[f32] {
-        if self.edition != counters.edition {
-            self.edition = counters.edition;
+        if self.version != counters.version {
+            self.version = counters.version;
             on_wide(Drawing {
                 groups: &mut self.groups,
                 counters,
@@ -136,12 +139,12 @@ impl Draws {
         }
         let lists = self.groups.each_ref().map(|list| list.as_flattened());
         if counters.are_aligned {
-            return lists[usize::from(counters.places[0])];
+            return lists[usize::from(counters.steps_in_group[0])];
         }
-        let places = (0..lists[0].len()).zip(counters.places.iter().cycle());
+        let steps_in_group = (0..lists[0].len()).zip(counters.steps_in_group.iter().cycle());
         self.gathered.clear();
         self.gathered
-            .extend(places.map(|(entry, &place)| lists[usize::from(place)][entry]));
+            .extend(steps_in_group.map(|(entry, &step)| lists[usize::from(step)][entry]));
         &self.gathered
     }
 }

@@ -106,9 +106,9 @@ pub(crate) struct Thermostat<T> {
     pub h: T,
     width: usize,
     shares: Vec<Share<T>>,
-    /// Of the merged noise, and of its division between the halves.
+    /// The addresses of two streams: the noise of a merged step, and that which divides it between the halves.
     counters: [Counters; 2],
-    /// The latest bath, with its coefficients.
+    /// The bath that was added last. Neighbours are often alike, and then share its coefficients.
     latest: Option<([T; 3], Coefficients<T>)>,
 }
 

@@ -227,7 +227,8 @@ impl<T: Real> Share<T> {
                                 |i| normals(i)[0],
                             );
                         }
-                        // With the decay d of a half, the halves have the noises dξ + η and ξ - dη.
+                        // Let ξ be the merged step's number, η the dividing one, and d the decay of a half.
+                        // Then the halves have the noises dξ + η and ξ - dη.
                         exchange(
                             p,
                             heat,

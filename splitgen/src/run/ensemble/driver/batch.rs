@@ -171,7 +171,9 @@ impl<'a, T: Real> Batch<'a, T> {
             self.times_from = trace.first_step;
         }
         function(
-            &trace.series(first, 1, &self.times[first..=last]),
+            &trace
+                .series(first, 1, &self.times[first..=last])
+                .of_orbits(&[self.orbits[lane].id]),
             &mut self.scratch,
             values,
         )

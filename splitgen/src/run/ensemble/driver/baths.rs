@@ -163,7 +163,7 @@ impl<T: Real> Baths<T> {
             .take(advance.legs)
         {
             let (state, heat) = to.split_at_mut(self.layout.size());
-            stepper.advance_apart(
+            stepper.advance_unmerged(
                 state,
                 taken,
                 running,

@@ -15,6 +15,7 @@ use crate::observe::event::{
 };
 use crate::run::ensemble::Fate;
 use crate::state::Series;
+use crate::stepper::Grid;
 
 /// The most searches at once.
 const SLOTS: usize = 64;
@@ -197,10 +198,12 @@ impl<T: Real> EventObserver<T> {
         let mut places: [usize; SLOTS] = core::array::from_fn(|slot| slot);
         let mut residuals = [T::ZERO; SLOTS];
         let mut times = [T::ZERO; SLOTS];
+        let mut ids = [0; SLOTS];
         batch.partial.lanes.clear();
         loop {
             for slot in slots.without(self.searches.busy) {
-                let Some(index) = waiting.find(|&index| self.start(slot, index, h)) else {
+                let Some(index) = waiting.find(|&index| self.start(slot, index, batch.course.grid))
+                else {
                     break;
                 };
                 owners[slot] = index;
@@ -232,7 +235,13 @@ impl<T: Real> EventObserver<T> {
             }
             batch.stepper.partial_steps(partial);
             self.values.clear();
-            let states = partial.results().series(0, 1, &times[..count]);
+            for (id, &lane) in ids.iter_mut().zip(&partial.lanes) {
+                *id = batch.orbits[lane].id;
+            }
+            let states = partial
+                .results()
+                .series(0, 1, &times[..count])
+                .of_orbits(&ids[..count]);
             (self.function)(&states, &mut batch.scratch, &mut self.values);
             busy.for_each(|slot| residuals[slot] = self.values[places[slot]]);
 
@@ -253,7 +262,8 @@ impl<T: Real> EventObserver<T> {
                     let earlier = just_before(self.states[place], h);
                     self.values.clear();
                     (self.function)(
-                        &Series::of_one(&earlier, &self.states[place + 1..]),
+                        &Series::of_one(&earlier, &self.states[place + 1..])
+                            .of_orbits(&[ids[places[slot]]]),
                         &mut batch.scratch,
                         &mut self.values,
                     );
@@ -269,10 +279,10 @@ impl<T: Real> EventObserver<T> {
 
     /// Sets a slot to search a suspect. Returns whether there is anything to search for.
     #[inline(always)]
-    fn start(&mut self, slot: usize, suspect: usize, h: T) -> bool {
+    fn start(&mut self, slot: usize, suspect: usize, Grid { origin, h }: Grid<T>) -> bool {
         let Suspect { time, values, .. } = self.suspects[suspect];
         let mut searched = SearchedStep::new(values, time + h, h);
-        if time == T::ZERO {
+        if time == origin {
             searched.leave_surface(T::ZERO);
         }
         !is_nan(values[0]) && self.searches.start(slot, searched)

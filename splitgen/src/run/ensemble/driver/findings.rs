@@ -6,7 +6,9 @@ use super::Kept;
 use crate::number::Real;
 use crate::run::ensemble::Fate;
 
-pub(crate) struct Findings<T> {
+/// See the module.
+#[allow(missing_docs, reason = "`OutcomeOf` has these")]
+pub struct Findings<T> {
     pub fate: Fate,
     /// When it ended, and its `q` and `p` then.
     pub time: T,
@@ -20,10 +22,10 @@ pub(crate) struct Findings<T> {
     /// The time, `q` and `p` of each.
     pub crossings: Vec<T>,
     pub records: Vec<T>,
-    pub samples: Kept,
+    pub(crate) samples: Kept,
     /// How many of those count. Later ones lie beyond the orbit's end.
-    pub sample_count: usize,
-    pub sample_bytes: usize,
+    pub(crate) sample_count: usize,
+    pub(crate) sample_bytes: usize,
 }
 
 impl<T: Real> Default for Findings<T> {

@@ -20,8 +20,9 @@ use std::boxed::Box;
 use std::sync::Arc;
 use std::vec::Vec;
 
-pub(super) use self::findings::Findings;
-pub(super) use self::settings::{Event, Function, Kept, Samples, Settings};
+pub use self::findings::Findings;
+pub use self::settings::Function;
+pub(super) use self::settings::{Event, Kept, Samples, Settings};
 use crate::error::Error;
 use crate::number::{Real, compiled_once};
 use crate::observe::indicator::Metric;

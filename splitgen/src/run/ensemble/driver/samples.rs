@@ -78,7 +78,7 @@ impl<T: Real> SampleObserver<T> {
                             series: &Series<'_, T>,
                             scratch: &mut Scratch<T>| {
                 let values = &mut orbit.findings.records;
-                let is_even = function(series, scratch, values);
+                let is_even = function(&series.of_orbits(&[orbit.id]), scratch, values);
                 let [count, each] = &mut self.records[lane];
                 if *count == 0 {
                     *each = values.len() / series.times.len();

@@ -248,6 +248,9 @@ impl<T: Real> Iterator for Scheduler<'_, T> {
             .front()
             .is_none_or(|entry| entry.result.is_none())
         {
+            if self.settings.must_stop() {
+                return None;
+            }
             self.round();
             self.entries.front()?;
         }

@@ -5,7 +5,7 @@ use std::boxed::Box;
 use std::sync::Arc;
 use std::vec::Vec;
 
-use crate::io::Progress;
+use crate::io::{Monitor, Progress};
 use crate::number::Real;
 use crate::observe::event::Direction;
 use crate::observe::indicator::Recipe;
@@ -14,7 +14,7 @@ use crate::state::{Scratch, Series};
 use crate::system::batch::Course;
 
 /// Appends its values at each state of a series. Returns whether it gave as many at each.
-pub(crate) type Function<T> =
+pub type Function<T> =
     Arc<dyn Fn(&Series<'_, T>, &mut Scratch<T>, &mut Vec<T>) -> bool + Send + Sync>;
 
 /// An orbit's list of `Sample`s, which is filled in the type that the user gets.
@@ -39,6 +39,7 @@ pub(crate) struct Samples<T> {
 pub(crate) struct Settings<T> {
     pub course: Course<T>,
     pub budget: Option<usize>,
+    pub monitor: Option<Arc<Monitor>>,
     pub has_baths: bool,
     pub seed: Option<u64>,
     pub stop_when: Option<Function<T>>,
@@ -60,6 +61,7 @@ impl<T: Real> Settings<T> {
         Self {
             course,
             budget: None,
+            monitor: None,
             has_baths: false,
             seed: None,
             stop_when: None,
@@ -82,6 +84,10 @@ impl<T: Real> Settings<T> {
             self.samples.as_ref().map(|samples| &*samples.table),
             self.records.as_ref().map(|records| &*records.0),
         ]
+    }
+
+    pub(super) fn must_stop(&self) -> bool {
+        self.monitor.as_deref().is_some_and(Monitor::must_stop)
     }
 
     pub fn has_events(&self) -> bool {

@@ -58,7 +58,8 @@ impl<T: Real> Averages<T> {
             let findings = &batch.orbits[lane].findings;
             self.values.clear();
             (self.function)(
-                &Series::of_one(&findings.time, &findings.state),
+                &Series::of_one(&findings.time, &findings.state)
+                    .of_orbits(&[batch.orbits[lane].id]),
                 &mut batch.scratch,
                 &mut self.values,
             );

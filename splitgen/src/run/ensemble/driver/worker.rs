@@ -12,7 +12,7 @@ use super::samples::SampleObserver;
 use super::statistics::{Averages, EnergyErrors};
 use super::{Findings, Settings, Start};
 use crate::error::Error;
-use crate::io::Progress;
+use crate::io::{Monitor, Progress};
 use crate::number::{LaneSet, Real, with_widest};
 use crate::observe::event::NO_SIGN;
 use crate::observe::indicator::{LONGEST_PERIOD, check_regular};
@@ -71,6 +71,9 @@ impl<'a, T: Real> Worker<'a, T> {
             .any(Timetable::is_scattered);
         let batch = Batch::new(stepper, settings, settings.has_events() || is_scattered);
         let layout = batch.block.layout;
+        let forces_per_check = settings.monitor.as_ref().map_or(FORCES_PER_CHECK, |_| {
+            (Monitor::FORCES / layout.len).clamp(1, FORCES_PER_CHECK)
+        });
         Self {
             stop_at: settings
                 .stop_at
@@ -92,7 +95,7 @@ impl<'a, T: Real> Worker<'a, T> {
                 .indicator
                 .map(|recipe| Indicators::new(recipe, settings.readings.clone(), layout)),
             stride: Stride::new(
-                FORCES_PER_CHECK.div_ceil(layout.width * settings.course.scheme.forces()) as u64,
+                forces_per_check.div_ceil(layout.width * settings.course.scheme.forces()) as u64,
             ),
             batch,
             clock: 0,
@@ -186,7 +189,9 @@ impl<'a, T: Real> Worker<'a, T> {
             if !self.batch.running.is_empty() {
                 steps += self.take_block(round);
             }
-            if self.finished_bytes + if grows { self.found_bytes() } else { 0 } > limit {
+            if settings.must_stop()
+                || self.finished_bytes + if grows { self.found_bytes() } else { 0 } > limit
+            {
                 return;
             }
         }
@@ -330,6 +335,9 @@ impl<'a, T: Real> Worker<'a, T> {
         self.hand_back(running, round);
         self.batch.block.commit();
         self.clock += steps;
+        if let Some(monitor) = &settings.monitor {
+            monitor.note(steps * running.count() as u64);
+        }
         steps
     }
 
@@ -380,9 +388,12 @@ impl<'a, T: Real> Worker<'a, T> {
                     .map_or(steps, |typical| (7 * typical + steps) / 8),
             );
             let crossings = findings.crossings.chunks_exact(1 + findings.state.len());
+            let origin = batch.course.grid.origin;
             let beyond = crossings
                 .rev()
-                .take_while(|crossing| crossing[0].abs() > findings.time.abs())
+                .take_while(|crossing| {
+                    (crossing[0] - origin).abs() > (findings.time - origin).abs()
+                })
                 .count();
             findings
                 .crossings

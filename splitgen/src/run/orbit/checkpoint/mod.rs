@@ -138,6 +138,7 @@ impl<S: Engine<T>, Q: State<Real = T>, T: Real> Orbit<S, Q> {
     }
 
     fn resume(&mut self, clock: Clock, noise: Option<Noise>) {
+        self.has_escaped = false;
         let track = &mut self.track;
         // A run that was saved before it had a seed has drawn nothing.
         if let Some(noise) = noise {
