@@ -119,7 +119,7 @@ impl<T: Real> Settings<T> {
         {
             let mut values = Vec::new();
             function(
-                &Series::of_one(&table.times[0], state),
+                &Series::of_one(&table.times[0], state).of_orbits(&[0]),
                 &mut Default::default(),
                 &mut values,
             );
