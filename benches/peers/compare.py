@@ -12,6 +12,7 @@ from contestants import Entry, Heyoka, NumPySplitStep, Program
 from galaxies import Gala
 from measure import Point, curve, distance, race, shortlist, step_counts
 from open_systems import NumbaLangevin, SciPyStrang
+from package import FirstCall, Package
 from plot import draw
 from stencil import Devito, DevitoLeapfrog, NumbaLeapfrog
 from watching import HeyokaWatching
@@ -169,6 +170,19 @@ class Field:
             rows.append(Row(f"E = 1/8: {work}", "heyoka", [ours], theirs))
         return rows
 
+    def python_rows(self, package: Package) -> list[Row]:
+        rows = []
+        for job, size in [("energy", 1), ("section", 1), ("samples", 1), ("sali", 1), ("section", ORBITS // 4), ("sali", ORBITS // 4)]:
+            ours = Entry(package, "watching", job, 25_000, size, end=1e4)
+            rust = replace(ours, contestant=self.splitgen)
+            gap = distance(ours.ask("time")[1:], rust.ask("time")[1:])
+            assert gap < 1e-6, f"{job}: the answers differ by {gap:g}"
+            rows.append(Row(f"from Python: {job}, orbits: {size}", "splitgen in Rust", [ours], [rust]))
+        for work in ("import", "orbit", "sali"):
+            ours, theirs = (Entry(FirstCall(), "first", f"{name}:{work}", 0) for name in ("splitgen", "heyoka"))
+            rows.append(Row(f"from Python: the first {work}", "heyoka", [ours], [theirs]))
+        return rows
+
     def galaxy_rows(self) -> list[Row]:
         gala = Gala()
         halo = Entry(self.splitgen, "halo", "VelocityVerlet", 2000, 128, end=100.0)
@@ -287,7 +301,7 @@ def print_rows(rows: list[Row], rounds: int) -> None:
 
 
 def main() -> None:
-    parts = [*METHODS, *SMOOTH, "watching", "galaxies", "lattices", "leapfrog", "open", "large"]
+    parts = [*METHODS, *SMOOTH, "watching", "galaxies", "lattices", "leapfrog", "open", "large", "python"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True, help="where the contestants were built")
     parser.add_argument("--only", nargs="*", choices=parts, default=parts)
@@ -320,6 +334,10 @@ def main() -> None:
     if "large" in options.only:
         for rows in field.large_rows():
             print_rows(rows, options.rounds if rows[0].ours[0].size < 10**6 else 3)
+    if "python" in options.only:
+        package = Package()
+        print_rows(field.python_rows(package), min(options.rounds, 5))
+        package.print_short_calls()
     print()
     for problem in problems:
         field.print_share_of_peak(problem, options.rounds)

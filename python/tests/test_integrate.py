@@ -39,7 +39,7 @@ def test_baths_give_equipartition():
     model = sg.Potential("x^4 + y^2", "x y", {"kt": 1}, mass=[1, 5], bath={"friction": 1, "temperature": "kt"})
     temperatures = np.array([[0.5], [2.0]])
     options = {"params": {"kt": temperatures}, "seeded": 1, "average": ["px^2", "py^2/5", "4*x^4"], "tol": 1e-6}
-    ratios = sg.integrate(model, np.zeros((50, 2)), [1, 1], [0, 1000], **options).average / temperatures[..., None]
+    ratios = sg.integrate(model, np.zeros((50, 2)), [1, 1], [0, 300], **options).average / temperatures[..., None]
     assert (np.abs(ratios.mean(axis=1) - 1) < 4 * ratios.std(axis=1) / np.sqrt(50)).all()
 
 

@@ -163,23 +163,34 @@ fn an_absorbing_edge_swallows_a_packet_and_leaves_the_inside_alone() {
 
 #[test]
 fn an_edge_keeps_order_8_unless_the_gas_within_it_is_nonlinear() {
-    // The packet lies where the edge is smooth.
-    for (g, order) in [(0.0, 7.5), (2.0, 3.5)] {
-        let gas = Schrodinger::new(&FLAT, [(-30.0..30.0, 512)])
+    // The packet lies where the edge is smooth. In a quadratic potential the linear case has little error beside round-off.
+    for (trap, g, steps, orders) in [
+        (
+            Trap {
+                c: 2e-4,
+                ..HARMONIC
+            },
+            0.0,
+            [1, 2],
+            7.5..10.0,
+        ),
+        (FLAT, 2.0, [16, 32], 3.5..4.5),
+    ] {
+        let gas = Schrodinger::new(&trap, [(-30.0..30.0, 512)])
             .unwrap()
-            .absorbing(29.0, 8.0)
+            .absorbing(29.0, 2.0)
             .unwrap()
             .nonlinear(g);
         let end = |steps: usize| {
             let (mut re, mut im) = gas
                 .wave_function(|[x]| ((-(x - 15.0).powi(2) / 2.0).exp(), 0.0))
                 .unwrap();
-            NB22::steps(&gas, &mut re, &mut im, 2.0 / steps as f64, steps);
+            NB22::steps(&gas, &mut re, &mut im, 1.0 / steps as f64, steps);
             re
         };
-        let errors = [2, 4].map(|steps| distance(&end(steps), &end(100)));
-        println!("{errors:?}");
-        assert!(observed_order(errors[0], errors[1]) > order, "{errors:?}");
+        let errors = steps.map(|steps| distance(&end(steps), &end(200)));
+        let order = observed_order(errors[0], errors[1]);
+        assert!(orders.contains(&order), "{errors:?}");
     }
 }
 

@@ -1,9 +1,10 @@
 from collections.abc import Callable, Sequence
 from os import PathLike
+from typing import TypeAlias
 
 from ._arguments import Array
 
-_Progress = Callable[[int], object] | None
+_Progress: TypeAlias = Callable[[int], object] | None
 
 class Formula:
     def __init__(self, source: object) -> None: ...

@@ -1,6 +1,7 @@
 """Chooses the step size for a tolerance."""
 
 import contextlib
+import itertools
 import math
 from dataclasses import replace
 
@@ -77,7 +78,7 @@ def _by_halving(model: Potential, method: _core.Method, pilots: Job, tol: float)
 
     def error_at(h: float) -> float:
         q, p, worst = pilots.q0, pilots.p0, 0.0
-        for start, end in zip(places, places[1:], strict=False):
+        for start, end in itertools.pairwise(places):
             stretch = start + h * np.arange(1 + min(_TRIAL_STEPS, round((end - start) / h)))
             coarse, fine = (states(q, p, stretch, step) for step in (h, h / 2))
             if np.isnan(coarse).sum() > np.isnan(fine).sum() + 2 * fine[:, :, 0].size:
