@@ -67,6 +67,11 @@ def test_ensembles(system, job, sums):
     assert len(expected) == len(starts)
     for orbit, line in enumerate(expected):
         np.testing.assert_array_equal(numbers(result, orbit), line, err_msg=f"orbit {orbit}")
+    # One orbit has a batch of its own width.
+    for orbit in range(min(3, len(starts))):
+        options |= {"params": {"k": starts[orbit, 0]}, "first_orbit": orbit}
+        alone = sg.integrate(model, starts[[orbit], 1:3], starts[[orbit], 3:], TIMES, **options, **JOBS[job])
+        np.testing.assert_array_equal(numbers(alone, 0), expected[orbit])
 
 
 @pytest.mark.parametrize("sums", ["plain", "compensated"])

@@ -124,11 +124,12 @@ impl<M: Method, T: Real, const INDICATOR: bool> EnsembleOf<M, Vec<T>, INDICATOR>
         starts: impl Iterator<Item = Entrant<'a, RowSystem<T>, T>> + 'a,
     ) -> OutcomesOf<'a, Vec<T>> {
         let is_driven = model.is_driven();
+        let are_many = starts.size_hint().1 != Some(1);
         self.run_any(
             model,
             is_driven,
             |system| system.parameters,
-            RowSystem::stepper,
+            move |model, course| model.stepper(course, are_many),
             starts,
         )
     }

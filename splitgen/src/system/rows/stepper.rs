@@ -91,7 +91,10 @@ impl<T: Real> RowStepper<'_, T> {
     }
 
     fn use_lanes(&mut self, lanes: LaneSet) {
-        self.whole.count = lanes.end().next_multiple_of(self.parts.granule);
+        self.whole.count = lanes
+            .end()
+            .next_multiple_of(self.parts.granule)
+            .min(self.parts.width);
     }
 }
 

@@ -71,7 +71,11 @@ impl<T: Real> RowSystem<T> {
         self.kernel.is_driven()
     }
 
-    pub(crate) fn stepper<'a>(&self, course: Course<T>) -> Box<dyn Stepper<T> + 'a> {
+    pub(crate) fn stepper<'a>(
+        &self,
+        course: Course<T>,
+        are_many: bool,
+    ) -> Box<dyn Stepper<T> + 'a> {
         let parts = Parts {
             kernel: self.kernel.clone(),
             fused: None,
@@ -79,7 +83,7 @@ impl<T: Real> RowSystem<T> {
             course,
             len: self.len,
             granule: 1,
-            width: WIDTH,
+            width: if are_many { WIDTH } else { 1 },
             stack_bytes: 0,
         };
         stepper(parts, &self.parameters)
@@ -216,7 +220,7 @@ impl<T: Real> Engine<T> for RowSystem<T> {
     where
         Self: 'a,
     {
-        Some(self.stepper(course))
+        Some(self.stepper(course, true))
     }
 
     fn inverse_mass(&self, _: &RowPlan<T>, index: usize) -> T {
