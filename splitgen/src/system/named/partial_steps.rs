@@ -11,8 +11,9 @@ use crate::system::registers::{add_products, scaled};
 pub(super) const fn interleaved<S: Kernel<D>, V: Number, const D: usize>() -> usize {
     match V::COST * (S::OPERATIONS + 2 * D) {
         _ if V::LANES == 1 || S::HAS_LONG_CHAINS || S::ENVIRONMENT.is_damped() => 0,
-        ..12 => 3,
-        12..24 => 2,
+        // The states of three must fit the registers, or each stage waits for the stack.
+        ..12 if 16 * D <= V::REGISTERS => 3,
+        ..24 => 2,
         24..64 => 1,
         _ => 0,
     }
