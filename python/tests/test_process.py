@@ -18,6 +18,8 @@ Q, P = [0.25, 0.0], [0.0, 0.125]
 
 
 def interrupted(job):
+    # A process in the background begins with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread runs only if the job has released the GIL.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
