@@ -63,11 +63,6 @@ pub trait RowKernel<T>: Send + Sync {
     /// Plays them, with the bits that the other routines would give.
     fn play(&self, _stages: Stages<'_, T>) {}
 
-    /// The kernel itself, for the back end that has made it.
-    fn as_any(&self) -> Option<&dyn core::any::Any> {
-        None
-    }
-
     /// Writes `duration * F`, with the shortest chains of dependent operations.
     fn impulse(&self, rows: Rows<'_, T>, impulse: &mut [T]);
     /// Adds `duration * F` to `p`, with the fewest operations.

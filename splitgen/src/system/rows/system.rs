@@ -62,11 +62,6 @@ impl<T: Real> RowSystem<T> {
         }
     }
 
-    /// Its kernel, and the numbers that this reads.
-    pub fn parts(&self) -> (&dyn RowKernel<T>, &[T]) {
-        (&*self.kernel, &self.parameters)
-    }
-
     pub(crate) fn is_driven(&self) -> bool {
         self.kernel.is_driven()
     }
